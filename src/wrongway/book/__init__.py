@@ -1,0 +1,1 @@
+"""Rows to products and models, and back."""

@@ -1,0 +1,156 @@
+"""What each named input may be, and the checks that say so when it is not."""
+
+import math
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wrongway.errors import InputError, RowError
+from wrongway.numerics.types import Real
+
+LARGEST = sys.float_info.max
+SMALLEST = sys.float_info.min
+
+
+@dataclass(frozen=True, slots=True)
+class Range:
+    """The closed interval that an input must lie in, and the words for it."""
+
+    low: float
+    high: float
+    words: str
+    """Completes "It must be ...". """
+    unit: str | None = None
+    """Given for a decimal that people mistake for a percentage: "" or " a year"."""
+
+    def explain(self, name: str, number: float) -> str:
+        """Say what is wrong with `number`, and what to write instead."""
+        if math.isnan(number):
+            return f"{name}: no number is given. It must be {self.words}."
+        if self.unit is not None:
+            means = f"{name}: {number:.12g} means {number * 100:.10g}%{self.unit}."
+            allowed = f"It must be {self.words}."
+            if self.low <= number / 100 <= self.high:
+                cure = f"Write {number / 100:.10g} or {number:.10g}%"
+                if "spread" in name:
+                    cure += f", or for basis points {number / 1e4:.10g} or {number:.10g} bp"
+                return f"{means} {cure}. {allowed}"
+            if "spread" in name and self.low <= number / 1e4 <= self.high:
+                return f"{means} Write {number / 1e4:.10g} or {number:.10g} bp. {allowed}"
+        return f"{name}: {number:.12g} is not allowed. It must be {self.words}."
+
+
+FINITE = Range(-LARGEST, LARGEST, "a finite number")
+POSITIVE = Range(SMALLEST, LARGEST, "a finite number above 0")
+NON_NEGATIVE = Range(0.0, LARGEST, "a finite number, 0 or more")
+SHARE = Range(0.0, 1.0, "from 0 to 1", "")
+CORRELATION = Range(-1.0, 1.0, "from -1 to 1")
+VOLATILITY = Range(0.0, 5.0, "from 0 to 5", " a year")
+RATE = Range(-1.0, 1.0, "from -1 to 1", " a year")
+SPREAD = Range(0.0, 5.0, "from 0 to 5", " a year")
+YEARS = Range(0.0, 200.0, "from 0 to 200 years from now: a position that has matured has no value")
+
+RANGES: Mapping[str, Range] = {
+    "quantity": FINITE,
+    "ratio": POSITIVE,
+    "maturity": YEARS,
+    "payment_date": YEARS,
+    "strike": NON_NEGATIVE,
+    "cap": POSITIVE,
+    "barrier": POSITIVE,
+    "bonus_level": POSITIVE,
+    "nominal": POSITIVE,
+    "coupon": Range(0.0, 1.0, "from 0 to 1", " a year"),
+    "coupon_frequency": Range(0.1, 12.0, "from 0.1 to 12 coupons a year"),
+    "participation": Range(0.0, 10.0, "from 0 to 10", ""),
+    "initial_level": POSITIVE,
+    "lower_level": NON_NEGATIVE,
+    "upper_level": POSITIVE,
+    "upper_payout": Range(0.0, 20.0, "from 0 to 20 times the nominal", ""),
+    "spot": POSITIVE,
+    "volatility": VOLATILITY,
+    "dividend_yield": RATE,
+    "rate": RATE,
+    "mean_reversion": Range(0.0, 100.0, "from 0 to 100 a year"),
+    "long_run_rate": RATE,
+    "rate_volatility": Range(0.0, 0.5, "from 0 to 0.5", " a year"),
+    "underlying_rate_correlation": CORRELATION,
+    "asset_rate_correlation": CORRELATION,
+    "correlation": CORRELATION,
+    "spread": SPREAD,
+    "recovery": SHARE,
+    "assets": POSITIVE,
+    "asset_volatility": VOLATILITY,
+    "debt": NON_NEGATIVE,
+    "default_boundary": NON_NEGATIVE,
+    "bankruptcy_cost": SHARE,
+}
+"""The range of each input that has the same meaning throughout the package."""
+
+
+def checked(name: str, given: Any, allowed: Range | None = None) -> Real:
+    """Return `given` as a float or a float array, once it is known to lie in its range.
+
+    The range is that of `name` in `RANGES`, unless another is `allowed`.
+    """
+    allowed = allowed or RANGES[name]
+    if isinstance(given, float | int) and allowed.low <= given <= allowed.high:
+        return float(given)
+    numbers = as_real(name, given)
+    array = np.asarray(numbers)
+    if array.size and not (allowed.low <= array.min() and array.max() <= allowed.high):
+        bad = ~((array >= allowed.low) & (array <= allowed.high))
+        raise RowError(np.asarray(bad), lambda i: allowed.explain(name, float(array.flat[i])))
+    return numbers
+
+
+def as_real(name: str, given: Any) -> Real:
+    """Return `given` as a float or a float array. Text and dates are refused, not converted."""
+    try:
+        array = np.asarray(given)
+        if array.dtype.kind not in "fiubO" or given is None:
+            raise TypeError
+        if np.ma.is_masked(given):
+            array = np.ma.filled(given.astype(np.float64), np.nan)
+        array = array.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name}: {given!r:.60} is not a number. Give a number or an array of numbers."
+        ) from None
+    return float(array) if array.ndim == 0 else array
+
+
+def refuse(bad: ArrayLike, message: str | Callable[..., str], /, **values: Any) -> None:
+    """Raise a `RowError` if any element is `bad`.
+
+    `message` is a format string, or a function, of the `values` at one bad element. It starts
+    with the input's name: "default_boundary: {boundary:g} is above the debt. Lower it."
+    """
+    if bad is False or not np.any(bad):
+        return
+    mask, *arrays = np.broadcast_arrays(np.asarray(bad, dtype=bool), *values.values())
+    write = message.format if isinstance(message, str) else message
+    named = dict(zip(values, arrays, strict=True))
+    raise RowError(mask, lambda i: write(**{name: a.flat[i] for name, a in named.items()}))
+
+
+def common_shape(named: Mapping[str, Any]) -> tuple[int, ...]:
+    """Return the shape that the inputs broadcast to, or say which of them disagree."""
+    shapes = {name: x.shape for name, x in named.items() if isinstance(x, np.ndarray)}
+    try:
+        return np.broadcast_shapes(*shapes.values()) if shapes else ()
+    except ValueError:
+        listed = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items() if shape)
+        raise InputError(
+            f"The inputs do not broadcast together: {listed}. Give them one length, or scalars."
+        ) from None
+
+
+def plain(result: ArrayLike) -> Real:
+    """Return a result as a float if it has no dimensions, and otherwise as an array."""
+    array = np.asarray(result, dtype=np.float64)
+    return float(array) if array.ndim == 0 else array

@@ -1,0 +1,1 @@
+"""Dates, discount and credit curves, volatility and short-rate models."""

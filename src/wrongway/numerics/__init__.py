@@ -1,0 +1,1 @@
+"""Compiled special functions, quadrature, solvers and threads. No finance."""

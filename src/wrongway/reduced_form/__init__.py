@@ -1,0 +1,1 @@
+"""Default trees, ratings, intensities and spread options."""

@@ -1,0 +1,1 @@
+"""A derivative and its writer's default."""
