@@ -1,0 +1,167 @@
+"""Dates and tenors as arrays of whole numbers: days since 1970, and months."""
+
+import datetime
+import re
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wrongway.errors import InputError
+from wrongway.inputs import refuse
+from wrongway.numerics.types import Bools, Floats, Ints
+
+DateLike: TypeAlias = str | datetime.date | np.datetime64
+Dates: TypeAlias = NDArray[np.datetime64]
+
+DAYS_A_YEAR = 365.0
+"""Time is ACT/365F throughout."""
+EPOCH = datetime.date(1970, 1, 1)
+FIRST_DAY = (datetime.date(1950, 1, 1) - EPOCH).days
+LAST_DAY = (datetime.date(2197, 12, 31) - EPOCH).days
+"""A little inside the span of QuantLib's calendars."""
+NO_DAY = np.iinfo(np.int64).min
+"""What NumPy's missing date is as a whole number."""
+
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?=$|[T ])")
+_NUMBER = r"(\d{1,4}(?:[.,]\d+)?)"
+_TENOR = re.compile(
+    rf"P?(?:{_NUMBER}(?:YEARS?|YRS?|Y|JAHRE?|J))?(?:{_NUMBER}(?:MONTHS?|MOS?|M))?"
+    rf"(?:{_NUMBER}(?:WEEKS?|WKS?|W))?(?:{_NUMBER}(?:DAYS?|D))?"
+)
+
+
+def as_days(name: str, given: Any) -> Ints:
+    """Return dates of any usual kind, or ISO text, as days since 1970."""
+    array = np.asarray(given)
+    if array.dtype.kind == "M":
+        days = array.astype("datetime64[D]", copy=False).view(np.int64)
+    else:
+        distinct, index = _distinct(array)
+        days = np.asarray(np.array([_day(item) for item in distinct], dtype=np.int64)[index])
+    if days.size and not FIRST_DAY <= days.min() <= days.max() <= LAST_DAY:
+        refuse(
+            (days < FIRST_DAY) | (days > LAST_DAY),
+            name + ": {given} is not a date from 1950 to 2197. Write it like 2026-12-21.",
+            given=array,
+        )
+    return days
+
+
+def as_date(name: str, given: Any) -> datetime.date:
+    """Return one date of any usual kind as a `datetime.date`."""
+    days = as_days(name, given)
+    if days.ndim:
+        raise InputError(f"{name}: give one date, not an array of them.")
+    return to_date(int(days))
+
+
+def to_date(day: int) -> datetime.date:
+    """Return the date that is `day` days after 1970-01-01."""
+    return EPOCH + datetime.timedelta(days=int(day))
+
+
+def to_dates(days: Ints) -> Dates:
+    """Return days since 1970 as NumPy dates."""
+    return np.asarray(days, dtype=np.int64).view("datetime64[D]")
+
+
+def parse_tenor(text: str) -> tuple[float, float] | None:
+    """Return the months and days in a tenor such as 5Y, 1Y6M or 2W, or None if it is not one."""
+    compact = "".join(text.split()).upper()
+    match = _TENOR.fullmatch("1D" if compact in ("ON", "O/N") else compact)
+    if match is None or not any(match.groups()):
+        return None
+    years, months, weeks, days = (float((part or "0").replace(",", ".")) for part in match.groups())
+    return 12 * years + months, 7 * weeks + days
+
+
+@dataclass(frozen=True, slots=True)
+class Maturities:
+    """Ends of contracts or curve points, each given as a date or as a tenor."""
+
+    day: Ints
+    """`NO_DAY` where a tenor was given."""
+    months: Floats
+    extra_days: Floats
+    """The weeks and days of a tenor."""
+
+    @property
+    def is_tenor(self) -> Bools:
+        return np.asarray(self.day == NO_DAY)
+
+
+def as_maturities(name: str, given: Any) -> Maturities:
+    """Read dates, tenors such as "5Y", numbers of years, or a mixture of them."""
+    array = np.asarray(given)
+    if array.dtype.kind == "M":
+        nothing = np.zeros(array.shape)
+        return Maturities(as_days(name, array), nothing, nothing)
+    if array.dtype.kind in "fiu":
+        day, extra_days = np.full(array.shape, NO_DAY), np.zeros(array.shape)
+        months = np.asarray(12.0 * array)
+    else:
+        distinct, index = _distinct(array)
+        days = [_day(item) for item in distinct]
+        tenors = np.array([_tenor(item) for item in distinct]).reshape(-1, 2)
+        tenors[np.not_equal(days, NO_DAY)] = 0.0
+        day = np.asarray(np.array(days, dtype=np.int64)[index])
+        months, extra_days = np.asarray(tenors[index, 0]), np.asarray(tenors[index, 1])
+    refuse(
+        ~((months >= 0) & (months <= 1200))
+        | ((day != NO_DAY) & ((day < FIRST_DAY) | (day > LAST_DAY))),
+        name + ": {given} is neither a date nor a tenor of up to 100 years. "
+        "Write it like 2031-12-20, 5Y or 6M.",
+        given=array,
+    )
+    return Maturities(day, months, extra_days)
+
+
+def years_after(date: datetime.date | None, name: str, given: Any) -> Floats:
+    """Return the years from `date` to each date or tenor. Numbers are years already.
+
+    With no `date`, a month is a twelfth of a year.
+    """
+    array = np.asarray(given)
+    if array.dtype.kind in "fiu":
+        return array.astype(np.float64)
+    ends = as_maturities(name, array)
+    if date is None:
+        if not ends.is_tenor.all():
+            raise InputError(f"{name}: dates need the date that they are counted from. Give date.")
+        return np.asarray(ends.months / 12 + ends.extra_days / DAYS_A_YEAR)
+    whole = np.floor(ends.months + 1e-9)
+    month = np.datetime64(date, "M") + whole.astype(np.int64)
+    first, following = (m.astype("datetime64[D]").astype(np.int64) for m in (month, month + 1))
+    tenor_end = np.minimum(first + date.day - 1, following - 1) + ends.extra_days
+    days = np.where(ends.is_tenor, tenor_end, ends.day) - (date - EPOCH).days
+    return np.asarray(days / DAYS_A_YEAR + (ends.months - whole) / 12)
+
+
+def _distinct(array: NDArray[Any]) -> tuple[list[Any], Ints]:
+    """Return the distinct items, and each element's index among them."""
+    seen: dict[Any, int] = {}
+    index = [seen.setdefault(item, len(seen)) for item in array.ravel().tolist()]
+    return list(seen), np.array(index, dtype=np.int64).reshape(array.shape)
+
+
+def _day(item: Any) -> int:
+    """Return one date as days since 1970, or `NO_DAY` if it is not a date."""
+    if hasattr(item, "to_date"):  # QuantLib's
+        item = item.to_date()
+    if isinstance(item, datetime.date | np.datetime64):
+        item = str(item)
+    match = _ISO_DATE.match(item.strip()) if isinstance(item, str) else None
+    try:
+        return (datetime.date.fromisoformat(match[0]) - EPOCH).days if match else NO_DAY
+    except ValueError:
+        return NO_DAY
+
+
+def _tenor(item: Any) -> tuple[float, float]:
+    """Return one tenor, or number of years, as months and days. NaN marks anything else."""
+    try:
+        return 12.0 * float(item), 0.0
+    except (TypeError, ValueError):
+        return parse_tenor(str(item)) or (np.nan, np.nan)

@@ -1,0 +1,122 @@
+"""Default-free discount factors, with a flat forward rate between neighbouring points."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wrongway.errors import InputError
+from wrongway.inputs import NON_NEGATIVE, POSITIVE, RATE, as_real, checked, plain, refuse
+from wrongway.market.dates import DateLike, as_date, years_after
+from wrongway.numerics.types import Floats, Ints, Real
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class DiscountCurve:
+    """Discount factors that are log-linear in time, as in the ISDA Standard Model.
+
+    The factor is 1 at time 0, and the last forward rate goes on for ever. Factors above 1, from
+    negative rates, are kept.
+    """
+
+    times: Floats
+    """Years (ACT/365F) to each point, rising from 0."""
+    discount_factors: Floats
+    forward_rates: Floats
+    """The continuous rate from each point to the next."""
+    date: datetime.date | None
+    """The date of time 0. A curve without one starts on whichever date it is used for."""
+
+    def __init__(
+        self, *, times: Any, discount_factors: ArrayLike, date: DateLike | None = None
+    ) -> None:
+        """Take points in any order. `times` are years, tenors, or dates if `date` is given."""
+        start = None if date is None else as_date("date", date)
+        years, factors = _points(start, times, "discount_factor", discount_factors)
+        checked("discount_factor", factors, POSITIVE)
+        refuse(
+            (years == 0) & (np.abs(factors - 1) > 1e-12),
+            "discount_factor: {factor:.12g} at the curve's own date must be 1.",
+            factor=factors,
+        )
+        refuse(
+            np.abs(np.log(factors)) > RATE.high * years + 1e-12,
+            "discount_factor: {factor:.12g} after {years:.4g} years means a rate beyond 100% a "
+            "year. Write the price of 1 unit, like 0.97.",
+            factor=factors,
+            years=years,
+        )
+        distinct, first, index = np.unique(years, return_index=True, return_inverse=True)
+        refuse(
+            factors != factors[first][index],
+            "discount_factor: the point after {years:.6g} years is given twice, with different "
+            "values. Keep one.",
+            years=years,
+        )
+        later = distinct > 0
+        if not later.any():
+            raise InputError("A discount curve needs a point after its own date.")
+        years = np.append(0.0, distinct[later])
+        factors = np.append(1.0, factors[first][later])
+        forwards = -np.diff(np.log(factors)) / np.diff(years)
+        for array in (years, factors, forwards):
+            array.flags.writeable = False
+        vars(self).update(times=years, discount_factors=factors, forward_rates=forwards, date=start)
+
+    @classmethod
+    def flat(cls, rate: float, *, date: DateLike | None = None) -> Self:
+        """The curve of one continuous rate."""
+        return cls.from_zero_rates(times=[1.0], zero_rates=[rate], date=date)
+
+    @classmethod
+    def from_zero_rates(
+        cls, *, times: Any, zero_rates: ArrayLike, date: DateLike | None = None
+    ) -> Self:
+        """The curve through continuously compounded zero rates."""
+        start = None if date is None else as_date("date", date)
+        years, rates = _points(start, times, "zero_rate", zero_rates)
+        factors = np.exp(-years * checked("zero_rate", rates, RATE))
+        return cls(times=years, discount_factors=factors, date=start)
+
+    def discount_factor(self, time: ArrayLike) -> Real:
+        """Today's value of 1 paid after `time` years."""
+        return plain(np.exp(-self._integral(checked("time", time, NON_NEGATIVE))))
+
+    def zero_rate(self, time: ArrayLike) -> Real:
+        """The continuous rate from now to `time`. At 0 it is the first forward rate."""
+        years = np.maximum(checked("time", time, NON_NEGATIVE), self.times[1])
+        return plain(self._integral(years) / years)
+
+    def forward_rate(self, time: ArrayLike) -> Real:
+        """The instantaneous forward rate just after `time`."""
+        return plain(self.forward_rates[self._piece(checked("time", time, NON_NEGATIVE))])
+
+    def _piece(self, years: Real) -> Ints:
+        return np.asarray(np.searchsorted(self.times[1:-1], years, side="right"))
+
+    def _integral(self, years: Real) -> Floats:
+        """Minus the logarithm of the discount factor."""
+        piece = self._piece(years)
+        passed = self.forward_rates[piece] * (years - self.times[piece])
+        return np.asarray(passed - np.log(self.discount_factors)[piece])
+
+
+def _points(
+    date: datetime.date | None, times: Any, name: str, given: ArrayLike
+) -> tuple[Floats, Floats]:
+    """Return a curve's times in years, and its values, as two lists of one length."""
+    years = np.atleast_1d(years_after(date, "times", times))
+    values = np.atleast_1d(as_real(name, given))
+    if years.ndim != 1 or years.shape != values.shape:
+        raise InputError(
+            f"times has shape {years.shape} and {name}s has shape {values.shape}. "
+            "Give two lists of one length."
+        )
+    refuse(
+        ~((years >= 0) & (years <= 200)),
+        "times: a point is {years:.6g} years from the curve's date. It must be from 0 to 200.",
+        years=years,
+    )
+    return years, values
