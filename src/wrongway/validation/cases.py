@@ -34,7 +34,7 @@ class Case:
         numbers = np.asarray(computed, dtype=np.float64)
         if numbers.shape != np.shape(self.claims["printed"]):
             raise ValueError(f"{self.id}: the computed figures are not shaped like the printed.")
-        entries = {
+        entries: dict[str, Any] = {
             key: np.broadcast_to(np.array(given, dtype=object), numbers.shape)
             for key, given in {**self.claims, **claims}.items()
         }
