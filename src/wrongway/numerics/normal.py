@@ -1,0 +1,106 @@
+"""The standard normal distribution, for kernels, arrays and jets.
+
+Relative accuracy holds far into the tail: the error is at most (3 + x^2) 2.3e-16, of which the
+x^2 is what rounding x itself would cost.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from wrongway.numerics.compiler import compiled_as, inline
+from wrongway.numerics.elementary import exp, larger, log, smaller
+from wrongway.numerics.jets import chain, value_of
+from wrongway.numerics.primitives import polynomial, where
+from wrongway.numerics.rows import row_kernel
+
+# A Chebyshev fit, from tests/numerics/fit_coefficients.py.
+# fmt: off
+_MILLS = (
+    0.769193049750063, -0.6653825028900577, 0.4953056159699768, -0.3135331566712138,
+    0.16502036617034282, -0.06911863870881432, 0.020795066800941616, -0.00299337673822322,
+    -0.0007978694094808069, 0.00054489883090093, -5.93756732864864e-05, -4.97617711897922e-05,
+    1.6681099115856945e-05, 3.977912640593268e-06, -2.7693378710317364e-06, -3.310698071527033e-07,
+    4.3402625946851056e-07, 3.581840051543276e-08, -6.782555312218415e-08, -5.015649939852349e-09,
+    9.446827515181239e-09, 5.037302126358542e-10, -8.166192616289945e-10,
+)
+# fmt: on
+PEAK = 1 / math.sqrt(2 * math.pi)
+"""The density at 0."""
+
+
+@inline
+def normal_pdf(x: Any) -> Any:
+    """The standard normal density."""
+    return PEAK * exp(-0.5 * x * x)
+
+
+@inline
+def scaled_tail(x: Any) -> Any:
+    """N(-x) exp(x^2/2) for x >= 0, which neither underflows nor overflows."""
+    inverse = 1.0 / (x + 5.0)
+    return inverse * polynomial(1.0 - 10.0 * inverse, _MILLS)
+
+
+@inline
+def normal_tail(x: Any) -> Any:
+    """The smaller of N(x) and N(-x)."""
+    return exp(-0.5 * x * x) * scaled_tail(abs(x))
+
+
+def _cdf(x: float) -> Any:
+    tail = normal_tail(x)
+    return where(x > 0.0, 1.0 - tail, tail)
+
+
+@compiled_as(_cdf)
+def normal_cdf(x: Any) -> Any:
+    """The standard normal distribution function, N."""
+    at = value_of(x)
+    (result,) = _cdf_rows(at)
+    if at is x:
+        return result
+    density = normal_pdf(at)
+    return chain(result, [x], [density], lambda i, j: -at * density)
+
+
+@row_kernel("the normal distribution", outputs=1)
+def _cdf_rows(x: float) -> tuple[float]:
+    return (normal_cdf(x),)
+
+
+@inline
+def _toward_quantile(x: Any, log_tail: Any) -> Any:
+    """Take one step of Halley's method on ln N(-x), which is nearly quadratic."""
+    scaled = scaled_tail(x)
+    hazard = PEAK / scaled
+    step = (log(scaled) - 0.5 * x * x - log_tail) / hazard
+    return x + step / (1.0 + 0.5 * step * (hazard - x))
+
+
+def _quantile(below: float, above: float) -> Any:
+    tail = smaller(below, above)
+    log_tail = log(larger(tail, 1e-300))
+    t = np.sqrt(-2.0 * log_tail)
+    # Hastings's rational start is within 3e-3, and each step triples the digits.
+    x = t - (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t))
+    x = _toward_quantile(_toward_quantile(x, log_tail), log_tail)
+    return where(below < above, -1.0, 1.0) * where(tail > 0.0, x, 1e3)
+
+
+@compiled_as(_quantile)
+def normal_quantile(below: Any, above: Any) -> Any:
+    """The x that has probability `below` under it and `above` over it.
+
+    Both are given so that either tail keeps its digits. A probability of 0 gives -1000 or 1000,
+    which N cannot tell from infinity and which arithmetic can still use.
+    """
+    (result,) = _quantile_rows(value_of(below), value_of(above))
+    slope = where(abs(result) < 37.0, 1.0 / larger(normal_pdf(result), 1e-300), 0.0)
+    return chain(result, [below], [slope], lambda i, j: result * slope * slope)
+
+
+@row_kernel("the normal quantile", outputs=1)
+def _quantile_rows(below: float, above: float) -> tuple[float]:
+    return (normal_quantile(below, above),)

@@ -1,0 +1,43 @@
+"""Operations that kernels need and Python lacks. `lowering` gives each its machine instructions."""
+
+import struct
+from typing import Any
+
+import numpy as np
+
+
+def where(condition: Any, if_true: Any, if_false: Any) -> Any:
+    """Choose between two numbers without a branch."""
+    if condition is True or condition is False:
+        return if_true if condition else if_false
+    return np.where(condition, if_true, if_false)
+
+
+def polynomial(x: Any, coefficients: tuple[float, ...]) -> Any:
+    """Evaluate a polynomial, constant term first. It is unrolled, as a loop would not vectorise."""
+    return np.polynomial.polynomial.polyval(x, coefficients)
+
+
+def bits(x: float) -> int:
+    """Read a float's 64 bits as an integer."""
+    return int(struct.unpack("q", struct.pack("d", x))[0])
+
+
+def from_bits(x: int) -> float:
+    """Read an integer's 64 bits as a float."""
+    return float(struct.unpack("d", struct.pack("Q", x % 2**64))[0])
+
+
+def floats_at(address: int) -> Any:
+    """View the memory at `address` as floats. For kernels only."""
+    raise NotImplementedError("only compiled code can view raw memory")
+
+
+def integers_at(address: int) -> Any:
+    """View the memory at `address` as 64-bit integers. For kernels only."""
+    raise NotImplementedError("only compiled code can view raw memory")
+
+
+def stack_floats(count: int) -> Any:
+    """Reserve `count` floats until the caller returns. Call it first, with a constant."""
+    return np.empty(count)
