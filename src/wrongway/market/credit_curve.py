@@ -8,9 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wrongway.errors import InputError
-from wrongway.inputs import NON_NEGATIVE, checked, common_shape, plain, refuse
-from wrongway.market.dates import DateLike, as_date, years_after
+from wrongway.inputs import NON_NEGATIVE, SHARE, checked, common_shape, plain, refuse
+from wrongway.market.dates import DateLike, as_date, period_lengths, years_after
 from wrongway.numerics.types import Floats, Real
+
+CERTAIN_DEFAULT = 800.0
+"""A hazard rate times a period at which the chance of survival underflows to exactly 0."""
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -68,6 +71,25 @@ class CreditCurve:
         hazards = np.asarray(checked("hazard_rate", hazard_rate, NON_NEGATIVE))[..., np.newaxis]
         return cls(times=[1.0], hazard_rates=hazards, recovery=recovery, date=date)
 
+    @classmethod
+    def from_period_probabilities(
+        cls,
+        *,
+        times: Any,
+        probabilities: ArrayLike,
+        recovery: ArrayLike,
+        date: DateLike | None = None,
+    ) -> Self:
+        """The curve with these chances of default in each period, given survival to its start."""
+        start = None if date is None else as_date("date", date)
+        years = np.atleast_1d(years_after(start, "times", times))
+        chances = np.atleast_1d(checked("probabilities", probabilities, SHARE))
+        common_shape({"times": years, "probabilities": chances})
+        with np.errstate(divide="ignore"):
+            integrals = np.minimum(-np.log1p(-chances), CERTAIN_DEFAULT)
+        hazards = integrals / period_lengths(years)
+        return cls(times=years, hazard_rates=hazards, recovery=recovery, date=start)
+
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the array of issuers: () for one."""
@@ -99,6 +121,13 @@ class CreditCurve:
     def default_probability(self, time: ArrayLike) -> Real:
         """The risk-neutral probability of default within `time` years."""
         return plain(-np.expm1(-self._integral(self._years(time))))
+
+    def forward_default_probability(self, start: ArrayLike, end: ArrayLike) -> Real:
+        """The probability of default by `end` years, given survival to `start`."""
+        first, last = self._years(start), self._years(end)
+        common_shape({"start": first, "end": last})
+        refuse(last < first, "end: {end:g} is before the start. Swap them.", end=last)
+        return plain(-np.expm1(self._integral(first) - self._integral(last)))
 
     def zero_spread(self, time: ArrayLike) -> Real:
         """The continuous spread of a zero bond that pays 1 at `time`, or `recovery` after default.

@@ -139,6 +139,17 @@ def years_after(date: datetime.date | None, name: str, given: Any) -> Floats:
     return np.asarray(days / DAYS_A_YEAR + (ends.months - whole) / 12)
 
 
+def period_lengths(years: Floats) -> Floats:
+    """Return the lengths of the periods that end at `years`, the first of which starts at 0."""
+    lengths = np.diff(years, prepend=0.0)
+    refuse(
+        ~(lengths > 0),
+        "times: {years:g} is not after the time before it. They must rise from above 0.",
+        years=years,
+    )
+    return lengths
+
+
 def _distinct(array: NDArray[Any]) -> tuple[list[Any], Ints]:
     """Return the distinct items, and each element's index among them."""
     seen: dict[Any, int] = {}
