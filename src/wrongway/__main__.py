@@ -1,0 +1,5 @@
+"""`python -m wrongway`."""
+
+from wrongway.cli.app import main
+
+main()

@@ -1,0 +1,111 @@
+"""Tables whose columns have types already: Parquet, and Polars and pandas frames."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from wrongway.errors import InputError
+from wrongway.tables import limits
+from wrongway.tables.sources.chunk import CHUNK_ROWS, Chunk, Source, unique_headers
+from wrongway.tables.sources.objects import object_column
+
+_READ_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+
+
+def open_parquet(name: str, parts: Sequence[tuple[str, Path | bytes]]) -> Source:
+    """Open Parquet files with the same columns as one table. Each part has a name for messages."""
+    scans: list[tuple[str, pl.LazyFrame, int]] = []
+    for part, content in parts:
+        try:
+            scan = pl.scan_parquet(content, glob=False, hive_partitioning=False)
+            schema = scan.collect_schema()
+            scans.append((part, scan, scan.select(pl.len()).collect().item()))
+        except _READ_ERRORS as error:
+            raise _damaged(part, error) from None
+        if schema != scans[0][1].collect_schema():
+            raise InputError(
+                f"{part} has other columns or types than {scans[0][0]}. Give them all the same."
+            )
+    limits.check_columns(name, len(schema))
+    headers = unique_headers(schema.names())
+
+    def chunks() -> Iterator[Chunk]:
+        for part, scan, height in scans:
+            for start in range(0, max(height, 1), CHUNK_ROWS):
+                try:
+                    cells = scan.slice(start, CHUNK_ROWS).collect()
+                except _READ_ERRORS as error:
+                    raise _damaged(part, error) from None
+                cells.columns = headers
+                yield Chunk(cells, np.arange(cells.height) + start + 1, f"{part}, row")
+
+    types = pl.Schema(zip(headers, schema.dtypes(), strict=True))
+    return Source(name, schema.names(), chunks, sum(height for *_, height in scans), types)
+
+
+def _damaged(name: str, error: BaseException) -> InputError:
+    reason = str(error).partition("\n")[0]
+    return InputError(f"{name} is not a sound Parquet file ({reason}). Write it again.")
+
+
+def is_pandas(frame: object) -> bool:
+    """Say whether this is a pandas frame, without importing pandas."""
+    return any(
+        kind.__name__ == "DataFrame" and kind.__module__.startswith("pandas")
+        for kind in type(frame).__mro__
+    )
+
+
+def open_frame(name: str, frame: Any) -> Source:
+    """Open a frame in memory. Its rows are counted from 0, as Python counts them."""
+    if isinstance(frame, pl.LazyFrame):
+        frame = frame.collect()
+    written = [str(header) for header in frame.columns]
+    limits.check_columns(name, len(written))
+    built = [
+        _polars_column(header, frame.to_series(i))
+        if isinstance(frame, pl.DataFrame)
+        else _pandas_column(header, frame.iloc[:, i])
+        for i, header in enumerate(unique_headers(written))
+    ]
+    cells = pl.DataFrame([column for column, _ in built])
+    stored = {column.name: numbers for column, numbers in built if numbers is not None}
+
+    def chunks() -> Iterator[Chunk]:
+        for start in range(0, max(cells.height, 1), CHUNK_ROWS):
+            part = cells.slice(start, CHUNK_ROWS)
+            numbers = {header: whole.slice(start, CHUNK_ROWS) for header, whole in stored.items()}
+            yield Chunk(part, np.arange(part.height) + start, f"{name}, row", numbers)
+
+    return Source(name, written, chunks, cells.height, cells.schema)
+
+
+def _polars_column(header: str, column: pl.Series) -> tuple[pl.Series, pl.DataFrame | None]:
+    if column.dtype == pl.Object:
+        return object_column(header, column.to_list())
+    return column.alias(header), None
+
+
+def _pandas_column(header: str, column: Any) -> tuple[pl.Series, pl.DataFrame | None]:
+    """Convert one column without PyArrow, which pandas does not require."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiub":
+        return pl.Series(header, column.to_numpy(), nan_to_null=True), None
+    if column.dtype.kind == "M" and hasattr(column.dt, "tz_localize"):
+        return pl.Series(header, column.dt.tz_localize(None).to_numpy("datetime64[us]")), None
+    cells = column.astype(object).where(column.notna(), None).tolist()
+    if column.dtype.name in ("str", "string"):
+        return pl.Series(header, cells, dtype=pl.String), None
+    return object_column(header, cells)
+
+
+def to_pandas(original: Any, result: pl.DataFrame, untouched: Sequence[str]) -> Any:
+    """Return `result` as pandas, with the original's index and its `untouched` columns."""
+    headers = unique_headers([str(header) for header in original.columns])
+    frame = original.iloc[:, [i for i, header in enumerate(headers) if header in untouched]].copy()
+    for column in result.iter_columns():
+        if column.name not in untouched:
+            frame[column.name] = column.to_numpy(writable=True)
+    return frame

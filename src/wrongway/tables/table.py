@@ -1,0 +1,166 @@
+"""A user's table, opened: its headers matched, its conventions settled, its rows on demand."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from wrongway.errors import InputError
+from wrongway.tables.conventions import Convention, Survey
+from wrongway.tables.headers import match_headers, recogniser
+from wrongway.tables.names import listed, nearest, quoted
+from wrongway.tables.reading import Column, Kind, Reading
+from wrongway.tables.rows import Rows
+from wrongway.tables.settings import read_settings
+from wrongway.tables.sources import open_source
+from wrongway.tables.sources.chunk import Chunk, Source, joined, unique_headers
+from wrongway.tables.sources.frames import is_pandas, open_frame, to_pandas
+
+_KEPT_CELLS = 20_000_000
+"""A table with up to this many cells stays in memory after the survey. Others are read twice."""
+
+
+class Table:
+    """A table whose columns are known and whose rows can be gone through any number of times."""
+
+    def __init__(
+        self,
+        given: Any,
+        columns: Sequence[Column],
+        reading: Reading,
+        others: Callable[[str], Kind | None] | None,
+        name: str | None,
+    ) -> None:
+        self._given = given
+        if given is None:
+            source = open_frame(name or "--set", pl.DataFrame(height=1))
+            source.chunks = lambda: iter([Chunk(pl.DataFrame(height=1), np.zeros(1, int), "")])
+        else:
+            source = open_source(given, name, reading, recogniser(columns, reading))
+        self._source = source
+        self.name = source.name
+        self.headers = unique_headers(source.written)
+        matches = match_headers(self.name, self.headers, source.written, columns, reading, others)
+        self.matches = matches.by_name
+        self.mapped = {name: match.header for name, match in self.matches.items()}
+        """The header that each of our columns was found under, in the table's order."""
+        self.columns = {column.name: column for column in columns}
+        self.columns |= {name: match.column for name, match in self.matches.items()}
+        self.notes = source.notes + matches.notes
+        self.warnings = source.warnings + matches.warnings
+
+        survey = Survey(source, self.matches.values(), reading)
+        self._kept: list[Chunk] | None = None
+        self.height = source.height or 0
+        if survey.is_needed:
+            self._go_through(source, survey)
+        self.conventions = survey.settle()
+        self.settings = read_settings(reading, list(self.columns.values()), self.conventions)
+        self._check_required()
+        self._note_conventions()
+
+    def _go_through(self, source: Source, survey: Survey) -> None:
+        self._kept, self.height = [], 0
+        for chunk in source.chunks():
+            survey.gather(chunk)
+            self.height += len(chunk.lines)
+            if self._kept is not None and self.height * len(self.headers) <= _KEPT_CELLS:
+                self._kept.append(chunk)
+            else:
+                self._kept = None
+
+    def _check_required(self) -> None:
+        for name, column in self.columns.items():
+            if not column.required or name in self:
+                continue
+            if self._given is None:
+                raise InputError(f"{name} is needed. Give --set {name}=VALUE, or a file.")
+            unused = [header for header in self.headers if header not in self.mapped.values()]
+            theirs = nearest(name, unused) or "THEIRS"
+            raise InputError(
+                f"{self.name} has no column {quoted(name)}. Its headers are "
+                f'{listed(self.headers)}. Add one, or give --rename "{theirs}={name}" or '
+                f"--set {name}=VALUE."
+            )
+
+    def _note_conventions(self) -> None:
+        words = {"comma": "decimal commas", "dmy": "the day first", "mdy": "the month first"}
+        words["ymd"] = "the year first"
+        for choice, meaning in words.items():
+            headers = [
+                h for h, c in self.conventions.items() if choice in (c.decimal, c.date_order)
+            ]
+            if headers:
+                self.notes.append(f"{self.name}: read {listed(headers)} with {meaning}.")
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.matches or name in self.settings
+
+    @property
+    def is_frame(self) -> bool:
+        """Whether the table was given in memory."""
+        return self._given is not None and self._source.files is None
+
+    def convention(self, name: str) -> Convention:
+        """Return how one of our columns is written."""
+        return self.conventions.get(self.mapped.get(name, ""), Convention())
+
+    def batches(self) -> Iterator[Rows]:
+        """Yield the rows in order, a few hundred thousand at a time. There is at least one batch."""
+        return (Rows(self, chunk) for chunk in self._kept or self._source.chunks())
+
+    def read(self) -> Rows:
+        """Return all the rows at once."""
+        chunks = self._kept or list(self._source.chunks())
+        if len({chunk.where for chunk in chunks}) > 1:
+            lines = np.arange(1, self.height + 1)
+            return Rows(self, replace(joined(chunks), lines=lines, where=f"{self.name}, row"))
+        return Rows(self, joined(chunks))
+
+    def checksum(self) -> str | None:
+        """Return the SHA-256 of the bytes that were read, or None for a table given in memory."""
+        if self._source.files is None:
+            return None
+        digest = hashlib.sha256()
+        for file in self._source.files():
+            file.seek(0)
+            while block := file.read(2**20):
+                digest.update(block)
+        return digest.hexdigest()
+
+    def like_source(self, result: pl.DataFrame) -> Any:
+        """Return what `Rows.with_results` made, as a pandas frame if the table was one."""
+        if not is_pandas(self._given):
+            return result
+        whole = joined(list(self._source.chunks())).cells
+        untouched = [h for h in self.headers if h in result and result[h].equals(whole[h])]
+        return to_pandas(self._given, result, [h for h in untouched if h != "error"])
+
+
+def open_table(
+    source: Any,
+    columns: Sequence[Column],
+    reading: Reading | None = None,
+    others: Callable[[str], Kind | None] | None = None,
+    name: str | None = None,
+) -> Table:
+    """Open a path, "-" for standard input, a frame, or None for one row of `reading.settings`.
+
+    `others` gives the kind of a column whose header is itself data, such as a tenor or a rating.
+    `name` is what messages call the table.
+    """
+    return Table(source, columns, reading or Reading(), others, name)
+
+
+def read_table(
+    source: Any,
+    columns: Sequence[Column],
+    reading: Reading | None = None,
+    others: Callable[[str], Kind | None] | None = None,
+    name: str | None = None,
+) -> Rows:
+    """Open a table as `open_table` does, and return all its rows."""
+    return open_table(source, columns, reading, others, name).read()
