@@ -177,7 +177,7 @@ def deliver(
     formats: Mapping[str, str] | None = None,
     title: str | None = None,
 ) -> None:
-    """Write a result to `output`, or else print the columns in `show` that it has. Then `finish`."""
+    """Write a result to `output`, or print those columns of `show` that it has. Then `finish`."""
     from wrongway.tables import write_table
 
     if output is None:

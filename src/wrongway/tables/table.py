@@ -109,7 +109,7 @@ class Table:
         return self.conventions.get(self.mapped.get(name, ""), Convention())
 
     def batches(self) -> Iterator[Rows]:
-        """Yield the rows in order, a few hundred thousand at a time. There is at least one batch."""
+        """Yield the rows in order, some hundred thousand at a time, in at least one batch."""
         return (Rows(self, chunk) for chunk in self._kept or self._source.chunks())
 
     def read(self) -> Rows:

@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 import polars as pl
@@ -25,6 +25,9 @@ _SEPARATORS = ",;\t| "
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _SAMPLE_BYTES = 2**18
 _SLOW_CHUNK_CELLS = 1_000_000
+
+_Records = list[tuple[int, list[str]]]
+"""Rows, each with the line that it ends on."""
 
 
 @dataclass(frozen=True)
@@ -77,9 +80,9 @@ def open_delimited(
 
 def _choose_separator(
     name: str, sample: list[str], separators: str, knows: Callable[[str], bool]
-) -> tuple[str, list[tuple[int, list[str]]], int]:
+) -> tuple[str, _Records, int]:
     """Take the separator that shows the most known headers, and then the most regular rows."""
-    trials = []
+    trials: list[tuple[tuple[int, int, int], str, _Records, int]] = []
     for separator in separators:
         if trials and not any(separator in line for line in sample):
             continue
@@ -104,7 +107,7 @@ def _choose_separator(
     return max(trials, key=lambda trial: trial[0])[1:]
 
 
-def _reader(lines: Iterable[str], separator: str) -> "csv._reader":  # type: ignore[name-defined]
+def _reader(lines: Iterable[str], separator: str) -> Any:
     if separator == " ":
         lines = (line.strip() + "\n" for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)

@@ -15,7 +15,7 @@ def object_column(header: str, values: Iterable[Any]) -> tuple[pl.Series, pl.Dat
     """Return a column with one type. If it mixes numbers with text, return those numbers too."""
     cells = [None if isinstance(value, float) and math.isnan(value) else value for value in values]
     types = {type(cell) for cell in cells if cell is not None}
-    numeric = {t for t in types if issubclass(t, numbers.Real | Decimal) and t is not bool}
+    numeric: set[type] = {t for t in types - {bool} if issubclass(t, numbers.Real | Decimal)}
     if types == {bool} or types == {datetime.date}:
         return pl.Series(header, cells), None
     if types == {int} and all(cell is None or abs(cell) < 2**63 for cell in cells):

@@ -1,6 +1,7 @@
 """JSON: a list of rows, one row to a line, or an object of columns."""
 
 import json
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -41,13 +42,13 @@ def _documents(name: str, text: str) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         record = dict(pairs)
         if len(record) < len(pairs):
-            seen: set[str] = set()
-            twice = next(k for k, _ in pairs if k in seen or seen.add(k))  # type: ignore[func-returns-value]
+            [(twice, _)] = Counter(header for header, _ in pairs).most_common(1)
             raise InputError(f"{name}: one object has {quoted(twice)} twice. Remove one.")
         return record
 
     decoder = json.JSONDecoder(object_pairs_hook=without_repeats)
-    documents, position = [], 0
+    documents: list[Any] = []
+    position = 0
     while True:
         while text[position : position + 1].isspace():
             position += 1

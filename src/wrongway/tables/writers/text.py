@@ -61,7 +61,7 @@ def _defused(column: pl.Series) -> pl.Series:
 @contextmanager
 def json_writer(file: BinaryIO) -> Iterator[Callable[[pl.DataFrame], None]]:
     """Write a list of objects, one to a line."""
-    out = io.BufferedWriter(file)  # type: ignore[type-var]
+    out = io.BufferedWriter(file)
     joint = b"\n"
 
     def write(frame: pl.DataFrame) -> None:
