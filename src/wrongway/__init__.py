@@ -1,6 +1,162 @@
-"""What a derivative is worth when its writer can default, and default moves with the market."""
+"""What a derivative is worth when its writer can default, and default moves with the market.
 
-from wrongway.errors import InputError
+A valuation is a product, a market and a credit model: see `value`, and `value_book` for a table.
+Names are loaded on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from wrongway import calibration, cds, reduced_form, structural, validation
+    from wrongway.book import value_book
+    from wrongway.errors import InputError
+    from wrongway.market.credit_curve import CreditCurve
+    from wrongway.market.discount_curve import DiscountCurve
+    from wrongway.market.market import Market
+    from wrongway.market.short_rate import CoxIngersollRoss, Vasicek
+    from wrongway.products.barrier_options import (
+        DownAndInCall,
+        DownAndInPut,
+        DownAndOutCall,
+        DownAndOutPut,
+        UpAndInCall,
+        UpAndInPut,
+        UpAndOutCall,
+        UpAndOutPut,
+    )
+    from wrongway.products.certificates import BonusCertificate, DiscountCertificate
+    from wrongway.products.custom import PiecewiseLinear, Priced
+    from wrongway.products.linear import Forward, Tracker, ZeroBond
+    from wrongway.products.notes import (
+        BarrierReverseConvertible,
+        IndexNote,
+        ProtectedNote,
+        ReverseConvertible,
+    )
+    from wrongway.products.options import Call, DigitalCall, DigitalPut, Put
+    from wrongway.products.product import Product
+    from wrongway.report import plot
+    from wrongway.vulnerable.greeks import Greeks, greeks
+    from wrongway.vulnerable.models import (
+        Baule,
+        DefaultFree,
+        FirstPassage,
+        FixedRecovery,
+        Independent,
+        Klein,
+        Model,
+        VariableBoundary,
+    )
+    from wrongway.vulnerable.valuation import Valuation, value
 
 __version__ = "1.0.0"
-__all__ = ["InputError"]
+__all__ = [
+    "BarrierReverseConvertible",
+    "Baule",
+    "BonusCertificate",
+    "Call",
+    "CoxIngersollRoss",
+    "CreditCurve",
+    "DefaultFree",
+    "DigitalCall",
+    "DigitalPut",
+    "DiscountCertificate",
+    "DiscountCurve",
+    "DownAndInCall",
+    "DownAndInPut",
+    "DownAndOutCall",
+    "DownAndOutPut",
+    "FirstPassage",
+    "FixedRecovery",
+    "Forward",
+    "Greeks",
+    "Independent",
+    "IndexNote",
+    "InputError",
+    "Klein",
+    "Market",
+    "Model",
+    "PiecewiseLinear",
+    "Priced",
+    "Product",
+    "ProtectedNote",
+    "Put",
+    "ReverseConvertible",
+    "Tracker",
+    "UpAndInCall",
+    "UpAndInPut",
+    "UpAndOutCall",
+    "UpAndOutPut",
+    "Valuation",
+    "VariableBoundary",
+    "Vasicek",
+    "ZeroBond",
+    "calibration",
+    "cds",
+    "greeks",
+    "plot",
+    "reduced_form",
+    "structural",
+    "validation",
+    "value",
+    "value_book",
+]
+
+_PACKAGES = ("calibration", "cds", "reduced_form", "structural", "validation")
+_MODULES = {
+    "book": ("value_book",),
+    "errors": ("InputError",),
+    "market.credit_curve": ("CreditCurve",),
+    "market.discount_curve": ("DiscountCurve",),
+    "market.market": ("Market",),
+    "market.short_rate": ("CoxIngersollRoss", "Vasicek"),
+    "products.barrier_options": (
+        "DownAndInCall",
+        "DownAndInPut",
+        "DownAndOutCall",
+        "DownAndOutPut",
+        "UpAndInCall",
+        "UpAndInPut",
+        "UpAndOutCall",
+        "UpAndOutPut",
+    ),
+    "products.certificates": ("BonusCertificate", "DiscountCertificate"),
+    "products.custom": ("PiecewiseLinear", "Priced"),
+    "products.linear": ("Forward", "Tracker", "ZeroBond"),
+    "products.notes": (
+        "BarrierReverseConvertible",
+        "IndexNote",
+        "ProtectedNote",
+        "ReverseConvertible",
+    ),
+    "products.options": ("Call", "DigitalCall", "DigitalPut", "Put"),
+    "products.product": ("Product",),
+    "report": ("plot",),
+    "vulnerable.greeks": ("Greeks", "greeks"),
+    "vulnerable.models": (
+        "Baule",
+        "DefaultFree",
+        "FirstPassage",
+        "FixedRecovery",
+        "Independent",
+        "Klein",
+        "Model",
+        "VariableBoundary",
+    ),
+    "vulnerable.valuation": ("Valuation", "value"),
+}
+
+if not TYPE_CHECKING:  # Hidden from type checkers, which would let any misspelt name through.
+
+    def __getattr__(name: str) -> object:
+        if name in _PACKAGES:
+            return import_module(f"wrongway.{name}")
+        for module, names in _MODULES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"wrongway.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'wrongway' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

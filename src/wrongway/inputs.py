@@ -1,16 +1,21 @@
 """What each named input may be, and the checks that say so when it is not."""
 
+import dataclasses
+import functools
 import math
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wrongway.errors import InputError, RowError
+from wrongway.numerics.jets import value_of
 from wrongway.numerics.types import Real
+
+Data = TypeVar("Data")
 
 LARGEST = sys.float_info.max
 SMALLEST = sys.float_info.min
@@ -59,6 +64,7 @@ RANGES: Mapping[str, Range] = {
     "ratio": POSITIVE,
     "maturity": YEARS,
     "payment_date": YEARS,
+    "barrier_touched": Range(0.0, 1.0, "true or false"),
     "strike": NON_NEGATIVE,
     "cap": POSITIVE,
     "barrier": POSITIVE,
@@ -132,7 +138,9 @@ def refuse(bad: ArrayLike, message: str | Callable[..., str], /, **values: Any) 
     """
     if bad is False or not np.any(bad):
         return
-    mask, *arrays = np.broadcast_arrays(np.asarray(bad, dtype=bool), *values.values())
+    mask, *arrays = np.broadcast_arrays(
+        np.asarray(bad, dtype=bool), *map(value_of, values.values())
+    )
     write = message.format if isinstance(message, str) else message
     named = dict(zip(values, arrays, strict=True))
     raise RowError(mask, lambda i: write(**{name: a.flat[i] for name, a in named.items()}))
@@ -154,3 +162,48 @@ def plain(result: ArrayLike) -> Real:
     """Return a result as a float if it has no dimensions, and otherwise as an array."""
     array = np.asarray(result, dtype=np.float64)
     return float(array) if array.ndim == 0 else array
+
+
+def checked_fields(data: Data) -> Data:
+    """Copy a frozen dataclass, with each field that `RANGES` names `checked`.
+
+    An optional field may be None, and a term structure is left to be checked where it is read.
+    """
+    copy = object.__new__(type(data))
+    fields = copy.__dict__
+    fields.update(data.__dict__)
+    for name, low, high, optional in _numeric_fields(type(data)):  # type: ignore[arg-type]
+        given = fields[name]
+        if type(given) is float and low <= given <= high:
+            continue
+        if given is None and optional:
+            continue
+        if not (name == "spread" and callable(given)) and not (
+            name == "rate" and hasattr(given, "zero_rate")
+        ):
+            fields[name] = checked(name, given)
+    return copy
+
+
+@functools.cache
+def _numeric_fields(kind: type) -> list[tuple[str, float, float, bool]]:
+    return [
+        (field.name, RANGES[field.name].low, RANGES[field.name].high, field.default is None)
+        for field in dataclasses.fields(kind)
+        if field.name in RANGES
+    ]
+
+
+def one_number(name: str, given: Any, allowed: Range | None = None) -> float:
+    """Return a checked input that cannot be an array."""
+    number = checked(name, given, allowed)
+    if not isinstance(number, float):
+        raise InputError(f"{name}: give one number, not an array of them.")
+    return number
+
+
+def chosen(name: str, given: Any, choices: Collection[str]) -> str:
+    """Return `given`, once it is known to be one of the `choices`."""
+    if not isinstance(given, str) or given not in choices:
+        raise InputError(f"{name}: {given!r:.60} is not known. Give one of: {', '.join(choices)}.")
+    return given

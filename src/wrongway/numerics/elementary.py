@@ -54,7 +54,7 @@ def clipped(x: Any, limit: float) -> Any:
 
 
 @inline
-def _split_exp(x: float) -> tuple[float, float]:
+def split_exp(x: float) -> tuple[float, float]:
     """Write exp(x) as scale (1 + rest). The scale is 0 below e^-708.7 and infinite above e^709.4."""
     x = smaller(709.8, larger(-709.0, x))
     shifted = x * LOG2_E + _ROUNDER
@@ -64,12 +64,12 @@ def _split_exp(x: float) -> tuple[float, float]:
 
 
 def _exp(x: float) -> float:
-    scale, rest = _split_exp(x)
+    scale, rest = split_exp(x)
     return scale * (1.0 + rest)
 
 
 def _expm1(x: float) -> float:
-    scale, rest = _split_exp(x)
+    scale, rest = split_exp(x)
     return scale * rest + (scale - 1.0)
 
 
@@ -103,6 +103,11 @@ def _log1p(x: float) -> float:
     return _log_of_sum(whole, (x - (whole - 1.0)) / whole)
 
 
+def _log_ratio(a: float, b: float) -> float:
+    ratio = a / b
+    return _log_of_sum(ratio, (a - ratio * b) / a)
+
+
 @compiled_as(_exp)
 def exp(x: Any) -> Any:
     """e^x."""
@@ -125,3 +130,9 @@ def log(x: Any) -> Any:
 def log1p(x: Any) -> Any:
     """ln(1 + x), without loss near 0."""
     return np.log1p(x)
+
+
+@compiled_as(_log_ratio)
+def log_ratio(a: Any, b: Any) -> Any:
+    """ln(a/b). In a kernel, the rounding of a/b is made good, which matters when a is near b."""
+    return np.log(np.true_divide(a, b))

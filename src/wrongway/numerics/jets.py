@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from wrongway.numerics.compiler import compiled_as
 from wrongway.numerics.threads import in_parallel
 
 _SLICE = 16384  # Rows whose temporaries stay in the processor's cache.
@@ -30,7 +31,9 @@ class Jet(NDArrayOperatorsMixin):
     def input(cls, name: str, value: Any, second_order: bool = False) -> Jet:
         """Start differentiating in the input called `name`."""
         return cls(
-            np.asarray(value, dtype=np.float64), {name: 1.0}, {name: 0.0} if second_order else {}
+            np.asarray(value, dtype=np.float64)[()],
+            {name: 1.0},
+            {name: 0.0} if second_order else {},
         )
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
@@ -69,6 +72,7 @@ class Jet(NDArrayOperatorsMixin):
         return Jet(function(self.value), first, {k: function(x) for k, x in self.second.items()})
 
 
+@compiled_as(lambda x: x)
 def value_of(x: Any) -> Any:
     """Drop the derivatives of `x`, if it has any."""
     return x.value if isinstance(x, Jet) else x
@@ -107,15 +111,15 @@ def chain(
 def _times(a: Any, b: Any) -> Any:
     """Multiply, but spare the pass over an array that a constant 0 or 1 would cost."""
     for constant, other in ((a, b), (b, a)):
-        if type(constant) is float and constant in (0.0, 1.0):
+        if isinstance(constant, float) and constant in (0.0, 1.0):
             return other if constant else 0.0
     return a * b
 
 
 def _plus(a: Any, b: Any) -> Any:
-    if type(a) is float and a == 0.0:
+    if isinstance(a, float) and a == 0.0:
         return b
-    return a if type(b) is float and b == 0.0 else a + b
+    return a if isinstance(b, float) and b == 0.0 else a + b
 
 
 def _divide(result: Any, a: Any, b: Any) -> Any:
@@ -159,12 +163,14 @@ def in_slices(
     shape = np.broadcast_shapes(*(np.shape(value_of(x)) for x in inputs))
     count = math.prod(shape)
     if count <= _SLICE:
-        return function(*(x if isinstance(x, Jet) else np.asarray(x, float) for x in inputs))
+        return function(*(x if isinstance(x, Jet) else np.asarray(x, float)[()] for x in inputs))
 
     def flat(x: Any) -> Any:
         return np.broadcast_to(x, shape).reshape(-1) if np.ndim(x) else x
 
-    columns = [x.map(flat) if isinstance(x, Jet) else flat(np.asarray(x, float)) for x in inputs]
+    columns = [
+        x.map(flat) if isinstance(x, Jet) else flat(np.asarray(x, float)[()]) for x in inputs
+    ]
     wholes: dict[tuple[int, int, str], Any] = {}
 
     def run(start: int, stop: int) -> None:

@@ -1,0 +1,115 @@
+"""Structured notes, which pay in terms of a nominal."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from wrongway.inputs import POSITIVE, checked, refuse
+from wrongway.products.barrier_options import WithBarrier
+from wrongway.products.claim import Claim, Coupons, Piece
+from wrongway.products.product import Product
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Note(Product):
+    has_nominal = True
+
+    nominal: ArrayLike = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReverseConvertible(_Note):
+    """Pays nominal min(1, S/strike), and coupons. Its value includes accrued interest.
+
+    Each coupon is valued as a zero bond to its own date.
+    """
+
+    name = "reverse-convertible"
+
+    strike: ArrayLike
+    coupon: ArrayLike = 0.0
+    """A yearly rate on the nominal."""
+    coupon_frequency: ArrayLike = 1.0
+    """Equal coupons a year, counted back from maturity."""
+
+    def claim(self: Any, ratio: Any) -> Claim:
+        strike = checked("strike", self.strike, POSITIVE)
+        pieces = Piece(high=strike, slope=1.0 / strike), Piece(low=strike, level=1.0)
+        coupons = Coupons(self.coupon / self.coupon_frequency, self.coupon_frequency)
+        return Claim(pieces, self.nominal, coupons=(coupons,))
+
+
+@dataclass(frozen=True, kw_only=True)
+class BarrierReverseConvertible(ReverseConvertible, WithBarrier):
+    """A reverse convertible that repays its nominal in full if S never fell to the barrier."""
+
+    name = "barrier-reverse-convertible"
+
+    def claim(self: Any, ratio: Any) -> Claim:
+        plain = ReverseConvertible.claim(self, ratio)
+        shortfall = Piece(high=self.strike, slope=-1.0 / self.strike, anchor=self.strike)
+        return plain._replace(barrier=self._barrier_on((shortfall,)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProtectedNote(_Note):
+    """Pays nominal (1 + participation max(min(S, cap)/initial_level - 1, 0))."""
+
+    name = "protected-note"
+
+    participation: ArrayLike
+    initial_level: ArrayLike
+    cap: ArrayLike | None = None
+    """A level of the underlying."""
+
+    @property
+    def main_strike(self) -> ArrayLike:
+        return self.initial_level
+
+    def claim(self: Any, ratio: Any) -> Claim:
+        start, cap = self.initial_level, self.cap
+        floor = Piece(high=start, level=1.0)
+        rise = Piece(low=start, level=1.0, slope=self.participation / start, anchor=start)
+        if cap is None:
+            return Claim((floor, rise), self.nominal)
+        refuse(
+            cap < start,
+            "cap: {cap:.10g} is below the initial_level of {start:.10g}. "
+            "Give the cap as a level of the underlying.",
+            cap=cap,
+            start=start,
+        )
+        top = Piece(low=cap, level=1.0 + rise.slope * (cap - start))
+        return Claim((floor, rise._replace(high=cap), top), self.nominal)
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndexNote(_Note):
+    """The index-linked note of Perillo (2023).
+
+    It pays the nominal up to `lower_level`, nominal S/initial_level from there up to
+    `upper_level`, and nominal x `upper_payout` above.
+    """
+
+    name = "index-note"
+
+    initial_level: ArrayLike
+    lower_level: ArrayLike
+    upper_level: ArrayLike
+    upper_payout: ArrayLike | None = None
+    """A multiple of the nominal. By default upper_level/initial_level, which leaves no jump."""
+
+    def claim(self: Any, ratio: Any) -> Claim:
+        low, high = self.lower_level, self.upper_level
+        refuse(
+            low > high,
+            "lower_level: {low:.10g} is above the upper_level of {high:.10g}. Swap or correct them.",
+            low=low,
+            high=high,
+        )
+        payout = high / self.initial_level if self.upper_payout is None else self.upper_payout
+        middle = Piece(low, high, slope=1.0 / self.initial_level)
+        return Claim(
+            (Piece(high=low, level=1.0), middle, Piece(low=high, level=payout)), self.nominal
+        )
