@@ -24,8 +24,10 @@ PROTECTION, ANNUITY, DISCOUNT = range(3)
 """The columns of the legs: today's value of 1 paid on default, and of a coupon of 1 a year less
 the accrued amount that is handed back; and the discount factor to cash settlement."""
 
+DAY = 1 / 365
+ACCRUAL_DAY = 1 / 360
 ACCRUAL_RATE = 365 / 360
-SERIES = tuple((-1) ** n / math.factorial(n + 2) for n in range(9, -1, -1))
+SERIES = tuple((-1) ** n / math.factorial(n + 2) for n in range(10))
 SERIES_REACH = 0.125
 """Within this, `SERIES` gives (exp(-x) - 1 + x) / x^2 to the last digit."""
 HIGHEST_HAZARD = 1e5
@@ -48,7 +50,7 @@ def rate_integral(rates: Floats, piece: int, start: float, end: float) -> float:
         total += rates[piece, 1] * (reached - start)
         start = reached
         piece += 1
-    return total / 365
+    return total * DAY
 
 
 @compiled
@@ -67,15 +69,15 @@ def lay_out(
     while rates[piece, 0] <= day:
         piece += 1
     settlement = contract[SETTLEMENT] - origin
-    lag = rate_integral(rates, piece, day, settlement) + shift * (settlement - day) / 365
-    rebate = (today + 1 - start) / 360
+    lag = rate_integral(rates, piece, day, settlement) + shift * (settlement - day) * DAY
+    rebate = (today + 1 - start) * ACCRUAL_DAY
     while day < maturity:
         paid = coupon_days[coupon] - origin
         covered = paid - 1
         if paid >= maturity:
             covered, paid = maturity, contract[LAST_PAYMENT] - origin
         while day < covered:
-            steps[count, ACCRUED] = (day + 1.5 - start) / 360
+            steps[count, ACCRUED] = (day + 1.5 - start) * ACCRUAL_DAY
             steps[count, FORWARD] = rates[piece, 1] + shift
             steps[count, COUPON] = 0.0
             day = min(rates[piece, 0], covered)
@@ -83,8 +85,8 @@ def lay_out(
             count += 1
             if day == rates[piece, 0]:
                 piece += 1
-        wait = rate_integral(rates, piece, day, paid) + shift * (paid - day) / 365
-        steps[count - 1, COUPON] = (covered + 1 - start) / 360 * decay(wait)[0]
+        wait = rate_integral(rates, piece, day, paid) + shift * (paid - day) * DAY
+        steps[count - 1, COUPON] = (covered + 1 - start) * ACCRUAL_DAY * decay(wait)[0]
         start, coupon = covered + 1, coupon + 1
     return count, math.exp(-lag), rebate
 
@@ -93,9 +95,11 @@ def lay_out(
 def decay(x: float) -> tuple[float, float, float]:
     """Return exp(-x), E1 and E2. Near 0, where their formulas cancel, a series is used."""
     if abs(x) < SERIES_REACH:
-        rest = 0.0
-        for term in SERIES:
-            rest = rest * x + term
+        # In pairs, so that the processor need not wait for each term before the next.
+        c, x2 = SERIES, x * x
+        early = c[0] + c[1] * x + x2 * (c[2] + c[3] * x)
+        late = c[4] + c[5] * x + x2 * (c[6] + c[7] * x + x2 * (c[8] + c[9] * x))
+        rest = early + x2 * x2 * late
         first = 1 - x * rest
         return 1 - x * first, first, first - rest
     factor = math.exp(-x)
@@ -130,7 +134,7 @@ def integrate(
     return protection, annuity
 
 
-@kernel("valuing default swaps")
+@kernel("default swap legs")
 def value_legs(
     contracts: Ints,
     coupon_days: Ints,
@@ -211,7 +215,7 @@ def solve_piece(
     return protection, annuity - rebate
 
 
-@kernel("fitting hazard rates to default swaps")
+@kernel("the hazard rate search")
 def fit_hazards(
     contracts: Ints,
     coupon_days: Ints,

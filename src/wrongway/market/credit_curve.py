@@ -1,5 +1,6 @@
 """Issuers' default risk through time, with a flat hazard rate between neighbouring points."""
 
+import copy
 import datetime
 from dataclasses import dataclass
 from typing import Any, Self
@@ -98,12 +99,13 @@ class CreditCurve:
     def __getitem__(self, issuers: Any) -> Self:
         rows = np.arange(np.size(self.recovery)).reshape(self.shape)[issuers]
         width = self.times.shape[-1]
-        return type(self)(
-            times=self.times.reshape(-1, width)[rows],
-            hazard_rates=self.hazard_rates.reshape(-1, width)[rows],
-            recovery=np.ravel(self.recovery)[rows],
-            date=self.date,
+        picked = copy.copy(self)
+        vars(picked).update(
+            times=self.times.reshape(-1, width).take(rows, axis=0),
+            hazard_rates=self.hazard_rates.reshape(-1, width).take(rows, axis=0),
+            recovery=plain(np.ravel(self.recovery)[rows]),
         )
+        return picked
 
     def hazard_rate(self, time: ArrayLike) -> Real:
         """The default intensity just before `time` years."""

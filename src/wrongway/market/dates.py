@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from wrongway.errors import InputError
 from wrongway.inputs import refuse
 from wrongway.numerics.types import Bools, Floats, Ints
+from wrongway.tables.dates import parse_tenor as whole_tenor
 
 DateLike: TypeAlias = str | datetime.date | np.datetime64
 Dates: TypeAlias = NDArray[np.datetime64]
@@ -25,11 +26,7 @@ NO_DAY = np.iinfo(np.int64).min
 """What NumPy's missing date is as a whole number."""
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?=$|[T ])")
-_NUMBER = r"(\d{1,4}(?:[.,]\d+)?)"
-_TENOR = re.compile(
-    rf"P?(?:{_NUMBER}(?:YEARS?|YRS?|Y|JAHRE?|J))?(?:{_NUMBER}(?:MONTHS?|MOS?|M))?"
-    rf"(?:{_NUMBER}(?:WEEKS?|WKS?|W))?(?:{_NUMBER}(?:DAYS?|D))?"
-)
+_DECIMAL_YEARS = re.compile(r"(\d{0,3}[.,]\d+) ?(?:Y|YRS?|YEARS?)")
 
 
 def as_days(name: str, given: Any) -> Ints:
@@ -68,13 +65,31 @@ def to_dates(days: Ints) -> Dates:
 
 
 def parse_tenor(text: str) -> tuple[float, float] | None:
-    """Return the months and days in a tenor such as 5Y, 1Y6M or 2W, or None if it is not one."""
-    compact = "".join(text.split()).upper()
-    match = _TENOR.fullmatch("1D" if compact in ("ON", "O/N") else compact)
-    if match is None or not any(match.groups()):
-        return None
-    years, months, weeks, days = (float((part or "0").replace(",", ".")) for part in match.groups())
-    return 12 * years + months, 7 * weeks + days
+    """Return the months and days in a tenor such as 5Y, 1.5Y, 1Y6M, 2W or ON, or None."""
+    upper = text.strip().upper()
+    if years := _DECIMAL_YEARS.fullmatch(upper):
+        return 12 * float(years[1].replace(",", ".")), 0.0
+    return whole_tenor("1D" if upper in ("ON", "O/N") else upper)
+
+
+def spell_ends(years: Floats, dates: Dates, months: Floats, days: Floats) -> NDArray[np.object_]:
+    """Return a table's cells of years, dates and tenors in one spelling: 6M, 5Y, 2031-12-20."""
+    dated = ~np.isnat(dates)
+    length = np.nan_to_num(np.where(np.isnan(years), months, 12 * years))
+    # A complex number holds both parts of a tenor, so that one sort finds the distinct ones.
+    tenors, index = np.unique(length + 1j * np.nan_to_num(days), return_inverse=True)
+    spelled = np.array([_spell(tenor.real, tenor.imag) for tenor in tenors], dtype=object)[index]
+    distinct, index = np.unique(dates[dated], return_inverse=True)
+    spelled[dated] = distinct.astype(str).astype(object)[index]
+    return spelled
+
+
+def _spell(months: float, days: float) -> str:
+    if days:
+        return (f"{months:g}M" if months else "") + (f"{days:g}D" if days % 7 else f"{days / 7:g}W")
+    return (
+        f"{months:g}M" if months % 1 == 0 and (months % 12 or not months) else f"{months / 12:g}Y"
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,9 +167,10 @@ def period_lengths(years: Floats) -> Floats:
 
 def _distinct(array: NDArray[Any]) -> tuple[list[Any], Ints]:
     """Return the distinct items, and each element's index among them."""
-    seen: dict[Any, int] = {}
-    index = [seen.setdefault(item, len(seen)) for item in array.ravel().tolist()]
-    return list(seen), np.array(index, dtype=np.int64).reshape(array.shape)
+    items = array.ravel().tolist()
+    places = {item: place for place, item in enumerate(dict.fromkeys(items))}
+    index = np.fromiter(map(places.__getitem__, items), np.int64, len(items))
+    return list(places), index.reshape(array.shape)
 
 
 def _day(item: Any) -> int:
