@@ -1,0 +1,103 @@
+"""Closing prices by date, from arrays or from a file as its vendor wrote it."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from wrongway.errors import InputError
+from wrongway.inputs import POSITIVE, checked
+from wrongway.market.dates import as_days, to_dates
+from wrongway.tables import Column, Reading, read_table
+
+_DATE_HEADERS = (
+    *("Datum", "Data", "Fecha", "Exchange Date", "Trade Date", "Dates", "Day", "Handelstag"),
+    *("Datetime", "Timestamp", "Time", "observation_date"),
+)
+_ADJUSTED_HEADERS = ("Adj Close", "Close Adj", "Adjusted", "Adj Price", "Bereinigter Schlusskurs")
+_CLOSE_HEADERS = (
+    *("Schlusskurs", "Schluss", "Zamkniecie", "Zamknięcie", "Close/Last", "Close Price"),
+    *("Closing Price", "PX_LAST", "Last", "Last Price", "Zuletzt", "Price", "Kurs", "Dernier"),
+    *("Clôture", "Cierre", "Último", "Chiusura", "Value"),
+)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PriceHistory:
+    """Prices by date, in any order. They are kept sorted, with one price a date."""
+
+    dates: Any
+    """Dates of any usual kind, or ISO text."""
+    prices: Any
+    name: str = "the history"
+    """What messages call it."""
+    column: str | None = None
+    """The header that the prices were read from."""
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    """How the file was read."""
+
+    def __post_init__(self) -> None:
+        days = as_days("dates", self.dates)
+        prices = np.asarray(checked("prices", self.prices, POSITIVE))
+        if days.ndim != 1 or days.shape != prices.shape or not days.size:
+            raise InputError(
+                f"{self.name}: {days.size} dates and {prices.size} prices are given. "
+                "Give a list of dates, and a price for each."
+            )
+        distinct, first, place = np.unique(days, return_index=True, return_inverse=True)
+        clash = np.flatnonzero(prices != prices[first][place])
+        if clash.size:
+            i = clash[0]
+            raise InputError(
+                f"{self.name}: {to_dates(days)[i]} has two prices, {prices[first[place[i]]]:g} and "
+                f"{prices[i]:g}. Give one security, with one closing price a date."
+            )
+        object.__setattr__(self, "dates", to_dates(distinct))
+        object.__setattr__(self, "prices", prices[first])
+
+
+def read_prices(
+    source: Any, *, column: str | None = None, reading: Reading | None = None
+) -> PriceHistory:
+    """Read a price history from a file or a data frame.
+
+    The prices are those under the header `column`. Without it they are the adjusted close, or
+    else the close, or else the only other column. Rows with no price are left out, with a note.
+    """
+    reading = reading or Reading()
+    if hasattr(source, "reset_index") and source.index.dtype.kind in "MO":  # pandas, by date
+        source = source.rename_axis("date").reset_index()
+    if column is not None:
+        reading = replace(reading, renames={**reading.renames, column: "adjusted_close"})
+    columns = [
+        Column("date", "date", aliases=_DATE_HEADERS, required=True),
+        Column("adjusted_close", "number", aliases=_ADJUSTED_HEADERS),
+        Column("close", "number", aliases=_CLOSE_HEADERS),
+    ]
+    rows = read_table(source, columns, reading)
+    table = rows.table
+    found = [name for name in ("adjusted_close", "close") if name in table.mapped]
+    if not found:
+        others = [header for header in table.headers if header != table.mapped.get("date")]
+        if len(others) == 1:
+            return read_prices(source, column=others[0], reading=reading)
+        raise InputError(
+            f"{table.name}: no column of closing prices is among {', '.join(table.headers)}. "
+            "Call it close, or name it with --issuer-column or --underlying-column."
+        )
+    name = next((name for name in found if column or rows.given(name).any()), found[0])
+    header, quoted = table.mapped[name], np.flatnonzero(rows.given(name))
+    if not quoted.size:
+        raise InputError(f"{table.name}: the column {header} holds no prices.")
+    dates, prices = rows.dates("date", quoted), rows.numbers(name, quoted)
+    rows.fail(
+        quoted[prices <= 0],
+        lambda i: f"{header}: {rows.written(name, i)} is not a price above 0. Empty the cell.",
+    )
+    rows.raise_first()
+    notes = [f"{table.name}: {len(quoted):,} prices from the column {header}."]
+    if len(quoted) < len(rows):
+        notes.append(f"{table.name}: rows with no price are left out: {len(rows) - len(quoted):,}.")
+    return PriceHistory(
+        dates=dates, prices=prices, name=table.name, column=header, notes=tuple(notes)
+    )
