@@ -8,6 +8,9 @@ from wrongway.vulnerable.models.independent import Independent
 from wrongway.vulnerable.models.klein import Klein
 from wrongway.vulnerable.models.model import Model
 from wrongway.vulnerable.models.variable_boundary import VariableBoundary
+from wrongway.vulnerable.models.variable_boundary_approximation import (
+    VariableBoundaryApproximation,
+)
 
 _IN_BOOKS: tuple[type[Model], ...] = (
     DefaultFree,
@@ -16,6 +19,7 @@ _IN_BOOKS: tuple[type[Model], ...] = (
     FixedRecovery,
     Klein,
     VariableBoundary,
+    VariableBoundaryApproximation,
     FirstPassage,
 )
 
