@@ -1,1 +1,5 @@
-"""The HTML page and its charts."""
+"""Pages for people to read, and charts."""
+
+from wrongway.report.plotting import plot
+
+__all__ = ["plot"]
