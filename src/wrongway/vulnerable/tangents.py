@@ -30,28 +30,34 @@ Case: TypeAlias = tuple[float, float, float, float, float, float, float]
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _FAR = 38.0
 _STARTS = 12
+_ROUGHEST = 1e-6  # The largest bound on rounding, as a share of the forward, that a loss may have.
 
 
 @row_kernel("Inglis's approximation", outputs=4, branches=True)
 def tangent_terms(
-    strike: float, debt: float, assets: float, s: float, v: float, correlation: float, kept: float
-) -> tuple[float, ...]:
+    strike: float, debt: float, assets: float, s: float, v: float, correlation: float, kept: float,
+    p: float, q: float,
+) -> tuple[float, ...]:  # fmt: skip
     """Return the expected loss on a call, the probability of default, p and q.
 
     The underlying's forward is 1, `assets` is a forward too, and nothing is discounted. `kept` is
-    the share of the assets that survives default.
+    the share of the assets that survives default. The search starts from the `p` and `q` of a
+    case nearby, or afresh if they are NaN.
     """
     s = max(s, 1e-9)
     d = _within_reach(-math.log(max(strike, 1e-300)) / s - s / 2)
-    case = (strike, debt, assets, s, v, correlation, d)
-    p = _settle(case, _best_start(case), math.nan)
-    q = _settle(case, p, p)
-    cash = _moment(case, p, 0.0, 0.0, 0.0)[0]
-    owed = _moment(case, p, -s * s / 2, s, 0.0)[0] - strike * cash
     b = math.log(assets / max(debt, 1e-300 * assets)) / max(v, 1e-100) - v / 2
     without_call = bivariate_normal_cdf(-d, -_within_reach(b), correlation)[0]
+    if d == -_FAR:  # The call is sure to be worthless.
+        return 0.0, without_call, _FAR, _FAR
+    case = (strike, debt, assets, s, v, correlation, d)
+    p = _settle(case, _best_start(case) if math.isnan(p) else p, math.nan)
+    q = _settle(case, max(p, s, 0.5 - d) if math.isnan(q) else q, p)
+    cash = _moment(case, p, 0.0, 0.0, 0.0)[0]
+    owed = _moment(case, p, -s * s / 2, s, 0.0)[0] - strike * cash
     probability = min(max(cash + without_call, 0.0), 1.0)
-    return owed - kept * _covered(case, p, q)[0], probability, p, q
+    covered, _, rounding = _covered(case, p, q)
+    return owed - kept * covered if kept * rounding < _ROUGHEST else math.nan, probability, p, q
 
 
 @compiled
@@ -150,29 +156,35 @@ def _pull(case: Case, point: float, p: float) -> float:
     if math.isnan(p):
         return _mean_on_boundary(case, point) - point
     mass, moment, rounding = _covered(case, p, point)
-    if rounding > 1e-9:  # Just above the strike, with little debt, the tangent is too steep to use.
+    strike, debt = case[:2]
+    if rounding > 1e-9 and debt < strike:  # Just above the strike, the tangent is too steep to use.
         return 0.1
     return _within_reach(moment / mass) - point if mass > 100 * rounding + 1e-300 else 0.0
 
 
 @compiled
 def _settle(case: Case, start: float, p: float) -> float:
-    """Follow the pull from `start` until it turns, then close in by the Illinois method."""
-    floor = -case[6]
-    old = new = start
-    old_pull = pull = 0.0
-    bracketed = False
+    """Follow the pull from `start` to where it vanishes: by secants, or else by bisection.
+
+    The value is flat in q at the optimum, so q needs half the digits that p does.
+    """
+    close = 1e-8 if math.isnan(p) else 1e-5
+    low, high = -case[6], math.inf
+    point, last, last_pull = max(start, low + 1e-6), math.nan, math.nan
     for i in range(100):
-        latest = _pull(case, start, p)
-        if latest * pull < 0:
-            old, old_pull, bracketed = new, pull, True
+        pull = _pull(case, point, p)
+        if pull > 0:
+            low = point
         else:
-            old_pull /= 2
-        new, pull = start, latest
-        if abs(pull) < 1e-13 or (bracketed and abs(new - old) < 1e-12) or new - floor < 1e-6:
+            high = point
+        slope = (last_pull - pull) / (point - last)
+        step = pull / slope if slope > 0 else pull * 2.0**i
+        if abs(step) < (close if abs(point - last) < math.sqrt(close) * 10 else 1e-13):
+            return point + step
+        step = min(max(step, -1.0 - i), 1.0 + i)
+        if not low < point + step < high or (i > 8 and i % 2 and high < math.inf):
+            step = (low + high) / 2 - point
+        if high - low < 1e-12:
             break
-        if bracketed:
-            start = new - pull * (new - old) / (pull - old_pull)
-        else:
-            start = max(new + min(max(pull * 1.5 * 2.0**i, -1.0), 1.0), (new + floor) / 2)
-    return new
+        point, last, last_pull = point + step, point, pull
+    return point

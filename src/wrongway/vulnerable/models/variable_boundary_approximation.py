@@ -1,5 +1,6 @@
 """The closed form that Inglis (2001) gives for a call under a variable default boundary."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -21,6 +22,8 @@ from wrongway.vulnerable.law import Law, law_of
 from wrongway.vulnerable.models.klein import threshold
 from wrongway.vulnerable.models.model import FirmModel
 from wrongway.vulnerable.tangents import tangent_terms
+
+_AFRESH = (math.nan, math.nan)
 
 
 class DesignParameters(NamedTuple):
@@ -66,22 +69,23 @@ class VariableBoundaryApproximation(FirmModel):
             quantity=quantity,
         )
         law = law_of(position.market, position.product.maturity, position.product.payment_date)
-        *_, p, q = tangent_terms(*position.model._case(position.claim, law, position.size))
+        case = position.model._case(position.claim, law, position.size)
+        *_, p, q = tangent_terms(*case, *_AFRESH)
         return DesignParameters(shaped(p, position.shape), shaped(q, position.shape))
 
     def outcome(self: Any, claim: Claim, law: Law, size: Any, threads: int | None) -> Outcome:
         case = self._case(claim, law, where(size > 0.0, size, 1.0))
+        loss, probability, p, q = tangent_terms(*map(value_of, case), *_AFRESH, threads=threads)
         if any(isinstance(x, Jet) for x in case):
-            loss, probability, *_ = differentiated(tangent_terms, _with_scales(case), threads)
-        else:
-            loss, probability, *_ = tangent_terms(*case, threads=threads)
+            inputs = [*_with_scales(case), Input(p), Input(q)]
+            loss = differentiated(tangent_terms, inputs, threads)[0]
         if np.any(size <= 0.0):  # Only the other debt can then sink the writer.
             _, debt, assets, _, v, _, _ = map(value_of, case)
             on_debt = normal_cdf(threshold(assets, debt, -0.5 * v * v, v))
-            probability = where(size > 0.0, value_of(probability), on_debt)
+            probability = where(size > 0.0, probability, on_debt)
         free = default_free_value(claim, law, threads)
         loss = loss * law.spot * exp(-law.dividend_yield * law.time)
-        return Outcome(free, smaller(free, larger(0.0, loss)), value_of(probability))
+        return Outcome(free, smaller(free, larger(0.0, loss)), probability)
 
     def _case(self: Any, claim: Claim, law: Law, size: Any) -> tuple[Any, ...]:
         """The arguments of `tangent_terms`: amounts per call, in units of the forward."""
