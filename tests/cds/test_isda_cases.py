@@ -113,5 +113,5 @@ def test_dates_under_the_semiannual_roll(outside):
     table = columns(outside("data/isda-2015-roll-dates.csv"))
     swap = cds.Swap(trade_date=table["trade_date"], maturity=table["tenor"], coupon=0.01)
     result = cds.value(swap, 0.02, quoted_spread=0.01, recovery=0.4)
-    assert result.maturity.astype(str).tolist() == table["maturity"].tolist()
+    assert result.maturity_date.astype(str).tolist() == table["maturity"].tolist()
     assert result.accrual_start.astype(str).tolist() == table["accrual_start"].tolist()

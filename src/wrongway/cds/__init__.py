@@ -1,8 +1,96 @@
-"""Default swaps under the ISDA Standard Model, and the credit curves that their quotes imply."""
+"""Default swaps: the ISDA Standard Model, credit curves, sellers who can default, total return.
 
-from wrongway.cds.bootstrapping import bootstrap
-from wrongway.cds.risk import SwapRisks, risks
-from wrongway.cds.standard_model import SwapValue, value
-from wrongway.cds.swap import Swap
+Names are loaded on first use, so that work on arrays does not wait for the table library.
+"""
 
-__all__ = ["Swap", "SwapRisks", "SwapValue", "bootstrap", "risks", "value"]
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from wrongway.cds.bootstrapping import bootstrap
+    from wrongway.cds.counterparty.correlation import (
+        DefaultStates,
+        default_correlation,
+        default_correlation_range,
+        default_states,
+    )
+    from wrongway.cds.counterparty.hull_white import (
+        DefaultDensities,
+        hull_white_approximation,
+        hull_white_premium,
+    )
+    from wrongway.cds.counterparty.simulation import SimulatedValuation, value_by_simulation
+    from wrongway.cds.counterparty.standard import SellerRisk, seller_risk
+    from wrongway.cds.counterparty.tree import TreeValuation, value_on_tree
+    from wrongway.cds.curve_table import Curves
+    from wrongway.cds.frames import build_curves, value_trades
+    from wrongway.cds.risk import SwapRisks, risks
+    from wrongway.cds.standard_model import SwapValue, value
+    from wrongway.cds.swap import Swap
+    from wrongway.cds.total_return import TotalReturnValuation, value_total_return_swap
+    from wrongway.market.libor_market import LiborMarketModel
+
+__all__ = [
+    "Curves",
+    "DefaultDensities",
+    "DefaultStates",
+    "LiborMarketModel",
+    "SellerRisk",
+    "SimulatedValuation",
+    "Swap",
+    "SwapRisks",
+    "SwapValue",
+    "TotalReturnValuation",
+    "TreeValuation",
+    "bootstrap",
+    "build_curves",
+    "default_correlation",
+    "default_correlation_range",
+    "default_states",
+    "hull_white_approximation",
+    "hull_white_premium",
+    "risks",
+    "seller_risk",
+    "value",
+    "value_by_simulation",
+    "value_on_tree",
+    "value_total_return_swap",
+    "value_trades",
+]
+
+_MODULES = {
+    "cds.bootstrapping": ("bootstrap",),
+    "cds.counterparty.correlation": (
+        "DefaultStates",
+        "default_correlation",
+        "default_correlation_range",
+        "default_states",
+    ),
+    "cds.counterparty.hull_white": (
+        "DefaultDensities",
+        "hull_white_approximation",
+        "hull_white_premium",
+    ),
+    "cds.counterparty.simulation": ("SimulatedValuation", "value_by_simulation"),
+    "cds.counterparty.standard": ("SellerRisk", "seller_risk"),
+    "cds.counterparty.tree": ("TreeValuation", "value_on_tree"),
+    "cds.curve_table": ("Curves",),
+    "cds.frames": ("build_curves", "value_trades"),
+    "cds.risk": ("SwapRisks", "risks"),
+    "cds.standard_model": ("SwapValue", "value"),
+    "cds.swap": ("Swap",),
+    "cds.total_return": ("TotalReturnValuation", "value_total_return_swap"),
+    "market.libor_market": ("LiborMarketModel",),
+}
+
+if not TYPE_CHECKING:  # Hidden from type checkers, which would let any misspelt name through.
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"wrongway.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)

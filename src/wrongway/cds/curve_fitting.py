@@ -8,7 +8,8 @@ import numpy as np
 
 from wrongway.cds.bootstrapping import bootstrap
 from wrongway.cds.quote_table import QuoteTable
-from wrongway.cds.swap import maturity_days
+from wrongway.cds.standard_model import value
+from wrongway.cds.swap import Swap, maturity_days
 from wrongway.errors import InputError, RowError
 from wrongway.market.credit_curve import CreditCurve
 from wrongway.market.dates import NO_DAY, to_date
@@ -24,8 +25,6 @@ class Fitted:
     """One that failed has no default risk, and must not be used."""
     quotes: Ints
     """Which of the table's quotes ends each piece of each curve, or -1."""
-    maturities: Ints
-    """The day on which it does."""
     errors: list[str | None]
 
 
@@ -56,6 +55,9 @@ def fit_curves(
 
     for request in np.flatnonzero(days == NO_DAY):
         fail(request, "date: the quotes have none. Fill it in, or give --date.")
+    for request in np.flatnonzero(table.days[sets] > days):
+        later = to_date(table.days[sets[request]])
+        fail(request, f"date: {later} is after the valuation date. Give earlier quotes.")
     for request in np.flatnonzero(quotes[:, 0] < 0):
         fail(request, "spread: the curve has no quote. Give it one or more.")
 
@@ -79,7 +81,7 @@ def fit_curves(
 
     attempt(find_ends, np.arange(len(sets)))
     order = np.argsort(ends, kind="stable")
-    quotes, tenors, ends = (np.take_along_axis(x, order, 1) for x in (quotes, tenors, ends))
+    quotes, tenors = (np.take_along_axis(x, order, 1) for x in (quotes, tenors))
     spreads = np.where(quotes < 0, np.nan, table.quotes.spread[quotes])
     zero_rates = np.where(quotes < 0, np.nan, table.quotes.zero_rate[quotes])
     times, hazards, recovery = np.ones(quotes.shape), np.zeros(quotes.shape), np.zeros(len(sets))
@@ -90,12 +92,23 @@ def fit_curves(
             rates = rates[at]
         elif rates is None:
             rates = _own_curve(date, tenors[at[0]], zero_rates[at[0]])
+        recoveries, upfronts = table.recovery[sets[at]], table.quotes.upfront[quotes[at]]
+        quoted = np.where(quotes[at] < 0, np.nan, table.quotes.quoted_spread[quotes[at]])
+        if (converted := ~np.isnan(quoted)).any():
+            coupons = np.where(converted, spreads[at], 0.0)
+            swaps = Swap(
+                trade_date=date, maturity=tenors[at], coupon=coupons, roll=roll, holidays=holidays
+            )
+            each = rates[:, np.newaxis] if isinstance(rates, np.ndarray) else rates
+            quoted, shares = np.where(converted, quoted, 0.0), recoveries[:, np.newaxis]
+            valued = value(swaps, each, quoted_spread=quoted, recovery=shares)
+            upfronts = np.where(converted, valued.upfront, upfronts)
         built = bootstrap(
             date=date,
             tenors=tenors[at],
             spreads=spreads[at],
-            upfronts=table.quotes.upfront[quotes[at]],
-            recovery=table.recovery[sets[at]],
+            upfronts=upfronts,
+            recovery=recoveries,
             discount=rates,
             roll=roll,
             holidays=holidays,
@@ -110,7 +123,7 @@ def fit_curves(
     for requests in groups.values():
         attempt(build, np.array(requests))
     curve = CreditCurve(times=times, hazard_rates=hazards, recovery=recovery)
-    return Fitted(curve, quotes, ends, errors)
+    return Fitted(curve, quotes, errors)
 
 
 def _members(table: QuoteTable) -> Ints:

@@ -7,9 +7,8 @@ import numpy as np
 
 from wrongway.cds.curve_fitting import fit_curves
 from wrongway.cds.quote_table import QuoteTable
-from wrongway.errors import InputError
 from wrongway.market.credit_curve import CreditCurve
-from wrongway.market.dates import LAST_DAY, NO_DAY, as_days
+from wrongway.market.dates import LAST_DAY, as_days
 from wrongway.market.discount_curve import DiscountCurve
 from wrongway.numerics.types import Ints, Real
 
@@ -33,10 +32,8 @@ def issuer_curves(
 
     Without a date, each curve starts on the day of its quotes. `discount` is as for `fit_curves`.
     """
-    if date is None and (table.days == NO_DAY).all():
-        raise InputError(
-            f"{table.rows.table.name}: the quotes have no date. Give --date, or a column date."
-        )
+    if date is None:
+        table.require_dates()
     day = LAST_DAY if date is None else int(as_days("date", date))
     wanted = np.arange(len(table.issuers)) if issuers is None else issuers
     sets, lacking = table.find(table.issuers, np.full(len(table.issuers), day))

@@ -11,18 +11,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from wrongway.cds.quote_columns import (
-    COLUMNS,
-    LABELS,
-    check_unit,
-    header_tenor,
-    spreads_in,
-    tenor_kind,
-    with_settings,
-)
+from wrongway.cds.quote_columns import COLUMNS, LABELS, header_tenor, tenor_kind
+from wrongway.cds.spread_units import LEAST_COUPON, check_unit, spreads_in, upfronts_in, with_unit
 from wrongway.cds.standard_model import COUPON, RECOVERY, UPFRONT
 from wrongway.errors import InputError
-from wrongway.inputs import RATE, SPREAD, checked
+from wrongway.inputs import RATE, SPREAD, Range, checked
 from wrongway.market.dates import NO_DAY, spell_ends, to_date
 from wrongway.numerics.types import Floats, Ints
 from wrongway.tables import Reading, Rows, read_table
@@ -36,8 +29,10 @@ class Quotes:
     row: Ints
     tenor: NDArray[np.object_]
     spread: Floats
-    """The par spread, or the coupon that goes with an upfront."""
+    """The par spread, or the coupon that goes with an upfront or a quoted spread."""
     upfront: Floats
+    quoted_spread: Floats
+    """Where it is not NaN, it stands for the upfront."""
     zero_rate: Floats
 
 
@@ -67,6 +62,12 @@ class QuoteTable:
     def has_rates(self) -> bool:
         """Whether the table has zero rates of its own to discount with."""
         return "zero_rate" in self.rows
+
+    def require_dates(self) -> None:
+        """Refuse quotes that are to be valued on their own dates, but have none."""
+        if not self.rows.given("date").any():
+            name = self.rows.table.name
+            raise InputError(f"{name}: the quotes have no date. Give --date, or a column date.")
 
     def find(self, names: Sequence[str], days: Ints) -> tuple[Ints, dict[int, str]]:
         """Return the set with each issuer's latest quotes up to its day.
@@ -127,10 +128,10 @@ def read_quotes(
 
     `spread_unit` and `recovery` fill the cells of those columns that the table lacks.
     """
-    reading = with_settings(reading, spread_unit=spread_unit, recovery=recovery)
+    reading = with_unit(reading, spread_unit, recovery=recovery)
     rows = read_table(source, COLUMNS, reading, others=tenor_kind)
     name, known = rows.table.name, {column.name for column in COLUMNS}
-    long = "tenor" in rows and ("spread" in rows or "upfront" in rows)
+    long = "tenor" in rows and any(c in rows for c in ("spread", "quoted_spread", "upfront"))
     tenor_columns = [] if long else [column for column in rows.table.mapped if column not in known]
     if not long and not tenor_columns:
         raise InputError(
@@ -141,15 +142,28 @@ def read_quotes(
         raise InputError(f"{name}: there is no recovery. Add a column, or give --set recovery=0.4.")
     if not len(rows):
         raise InputError(f"{name} has headers but no quotes. Add a row for each issuer or quote.")
-    check_unit(rows, tenor_columns or ["spread"])
+    check_unit(rows, tenor_columns or ["spread", "quoted_spread"])
+    if "upfront" in rows or "quoted_spread" in rows:
+        check_unit(rows, ["coupon"], LEAST_COUPON)
     set_of_row, names, days = _sets_of(rows)
     quotes = _long(rows) if long else _wide(rows, tenor_columns)
     shares = _recoveries(rows, set_of_row, len(names))
-    errors: list[str | None] = [None] * len(names)
-    messages = rows.errors()
-    for row in np.flatnonzero(~rows.ok)[::-1].tolist():
-        errors[set_of_row[row]] = messages[row]
+    errors = _errors(rows, set_of_row, names, days, long)
     return QuoteTable(rows, tenor_columns, quotes, set_of_row, names, days, shares, errors)
+
+
+def _errors(
+    rows: Rows, set_of_row: Ints, names: list[str], days: Ints, long: bool
+) -> list[str | None]:
+    """Return the first error in each set. No curve goes without one of its quotes in silence."""
+    errors: list[str | None] = [None] * len(names)
+    for row in np.flatnonzero(~rows.ok)[::-1].tolist():
+        errors[set_of_row[row]] = rows.error(row)
+    if "issuer" in rows and long and (nameless := np.flatnonzero(~rows.given("issuer"))).size:
+        rows.table.warnings.append(f"{rows.error(nameless[0])} That quote is in no curve.")
+    # A quote whose date cannot be read may belong to any of its issuer's curves.
+    undated = {folded(names[i]): errors[i] for i in np.flatnonzero(days == NO_DAY)}
+    return [error or undated.get(folded(name)) for name, error in zip(names, errors, strict=True)]
 
 
 def _sets_of(rows: Rows) -> tuple[Ints, list[str], Ints]:
@@ -176,27 +190,32 @@ def _sets_of(rows: Rows) -> tuple[Ints, list[str], Ints]:
 
 
 def _long(rows: Rows) -> Quotes:
-    times = rows.times("tenor")
-    has_upfront = rows.given("upfront")
-    spread = spreads_in(rows, "spread").copy()
-    rows.attempt(
-        lambda at: checked("spread", spread[at], SPREAD), np.flatnonzero(~np.isnan(spread))
-    )
-    upfront, with_upfront = np.zeros(len(rows)), np.flatnonzero(has_upfront)
-    upfront[with_upfront] = rows.numbers("upfront", with_upfront)
-    spread[with_upfront] = spreads_in(rows, "coupon", with_upfront)
-    rows.attempt(lambda at: checked("upfront", upfront[at], UPFRONT), with_upfront)
-    rows.attempt(lambda at: checked("coupon", spread[at], COUPON), with_upfront)
-    tenors = spell_ends(times.years, times.dates, times.months, times.days)
-    return Quotes(np.arange(len(rows)), tenors, spread, upfront, _zero_rates(rows))
+    """An upfront goes before a par spread, and that before a quoted spread."""
+    tenors = spell_ends(*rows.times("tenor"))
+    upfront = upfronts_in(rows, "upfront")
+    spread, quoted_spread = spreads_in(rows, "spread"), spreads_in(rows, "quoted_spread")
+    for name, given in (("spread", spread), ("quoted_spread", quoted_spread)):
+        _check(rows, name, given, SPREAD)
+    _check(rows, "upfront", upfront, UPFRONT)
+    quoted_spread = np.where(np.isnan(spread) & np.isnan(upfront), quoted_spread, np.nan)
+    if (as_par := ~np.isnan(quoted_spread) & ~rows.given("coupon")).any():
+        rows.table.warnings.append(
+            f"{rows.table.name}: a quoted_spread with no coupon is taken as a par spread. Add the "
+            "column coupon to convert it exactly."
+        )
+    spread = np.where(as_par, quoted_spread, spread)
+    quoted_spread[as_par] = np.nan
+    with_coupon = np.flatnonzero(~np.isnan(upfront) | ~np.isnan(quoted_spread))
+    spread[with_coupon] = spreads_in(rows, "coupon", with_coupon, default=None)
+    _check(rows, "coupon", spread, COUPON)
+    upfront = np.where(np.isnan(upfront), 0.0, upfront)
+    return Quotes(np.arange(len(rows)), tenors, spread, upfront, quoted_spread, _zero_rates(rows))
 
 
 def _wide(rows: Rows, columns: list[str]) -> Quotes:
     spreads = np.column_stack([spreads_in(rows, column) for column in columns])
     for column, spread in zip(columns, spreads.T, strict=True):
-        place = column if "spread" in column else f"{column} spread"
-        at = np.flatnonzero(~np.isnan(spread))
-        rows.attempt(lambda at, p=place, s=spread: checked(p, s[at], SPREAD), at)  # type: ignore[misc]
+        _check(rows, column if "spread" in column else f"{column} spread", spread, SPREAD)
     months, days = np.array([header_tenor(column) for column in columns]).T
     nothing = np.full(len(columns), np.nan)
     tenors = spell_ends(nothing, nothing.astype("datetime64[D]"), months, days)
@@ -204,12 +223,18 @@ def _wide(rows: Rows, columns: list[str]) -> Quotes:
     kept = ~np.isnan(spreads)
     kept[:, 0] |= ~kept.any(axis=1)
     row, place = np.nonzero(kept)
-    return Quotes(row, tenors[place], spreads[kept], np.zeros(len(row)), _zero_rates(rows)[row])
+    upfront, quoted_spread = np.zeros(len(row)), np.full(len(row), np.nan)
+    return Quotes(row, tenors[place], spreads[kept], upfront, quoted_spread, _zero_rates(rows)[row])
+
+
+def _check(rows: Rows, name: str, numbers: Floats, allowed: Range) -> None:
+    """Fail the rows whose number is given and is out of range."""
+    rows.attempt(lambda at: checked(name, numbers[at], allowed), np.flatnonzero(~np.isnan(numbers)))
 
 
 def _zero_rates(rows: Rows) -> Floats:
     rates = rows.numbers("zero_rate", default=np.nan)
-    rows.attempt(lambda at: checked("zero_rate", rates[at], RATE), np.flatnonzero(~np.isnan(rates)))
+    _check(rows, "zero_rate", rates, RATE)
     return rates
 
 
@@ -217,7 +242,7 @@ def _recoveries(rows: Rows, set_of_row: Ints, count: int) -> Floats:
     """Return each set's one recovery, which may be written on any of its rows."""
     given = rows.numbers("recovery", default=np.nan)
     stated = np.flatnonzero(~np.isnan(given))
-    rows.attempt(lambda at: checked("recovery", given[at], RECOVERY), stated)
+    _check(rows, "recovery", given, RECOVERY)
     recovery = np.full(count, np.nan)
     sets, first = np.unique(set_of_row[stated], return_index=True)
     recovery[sets] = given[stated[first]]

@@ -90,7 +90,8 @@ class SwapValue:
         return self._position.shaped(self._quote[0])
 
     @property
-    def maturity(self) -> datetime.date | Dates:
+    def maturity_date(self) -> datetime.date | Dates:
+        """The last day of protection."""
         return self._dates(self._position.schedule.maturity)
 
     @property
@@ -100,10 +101,12 @@ class SwapValue:
 
     @property
     def settlement_date(self) -> datetime.date | Dates:
+        """Three business days after the valuation date."""
         return self._dates(self._position.schedule.settlement)
 
     @property
     def accrued_days(self) -> int | Ints:
+        """The days of coupon in `accrued`."""
         days = np.broadcast_to(self._position.schedule.accrued_days, self._position.shape)
         return days.copy() if days.ndim else int(days)
 

@@ -97,26 +97,36 @@ def schedule_of(swap: Swap, date: Any = None) -> Schedule:
     today = traded if date is None else as_days("date", date)
     maturity = maturity_days(traded, swap.maturity, swap.roll)
     common_shape({"trade_date": traded, "date": today, "maturity": maturity})
+    refuse_later_trades(traded, today)
+    first = None if swap.accrual_start is None else as_days("accrual_start", swap.accrual_start)
+    return schedule_between(today, maturity, swap.holidays, first)
+
+
+def refuse_later_trades(traded: Ints, today: Ints) -> None:
+    """Refuse swaps that have not been traded yet."""
     refuse(
         traded > today,
         "trade_date: {traded} is after the valuation date {today}. Value it on a later date.",
         traded=to_dates(traded),
         today=to_dates(today),
     )
-    first = None if swap.accrual_start is None else as_days("accrual_start", swap.accrual_start)
-    return schedule_between(today, maturity, swap.holidays, first)
 
 
-def schedule_between(
-    today: Ints, maturity: Ints, holidays: Any, first_accrual: Ints | None = None
-) -> Schedule:
-    """Work out the dates of swaps that are valued `today` and end at `maturity`."""
+def refuse_matured(today: Ints, maturity: Ints) -> None:
+    """Refuse swaps that have ended."""
     refuse(
         maturity <= today,
         "maturity: {maturity} is not after the valuation date {today}. No protection is left.",
         maturity=to_dates(maturity),
         today=to_dates(today),
     )
+
+
+def schedule_between(
+    today: Ints, maturity: Ints, holidays: Any, first_accrual: Ints | None = None
+) -> Schedule:
+    """Work out the dates of swaps that are valued `today` and end at `maturity`."""
+    refuse_matured(today, maturity)
     business = quantlib.BusinessDays(holidays)
     first = int(np.min(today, initial=LAST_DAY))
     days = business.quarter_days(first, int(np.max(maturity, initial=first)))

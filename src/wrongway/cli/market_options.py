@@ -29,3 +29,12 @@ Holidays: TypeAlias = Annotated[
         "target, london, new-york, tokyo or zurich. Use commas, or repeat it.",
     ),
 ]
+Roll: TypeAlias = Annotated[
+    str,
+    typer.Option(
+        "--roll",
+        metavar="RULE",
+        help="When tenors move to a later maturity: semiannual, quarterly, or standard, which is "
+        "quarterly before 2015-12-20 and semiannual since.",
+    ),
+]

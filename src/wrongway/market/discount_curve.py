@@ -1,8 +1,10 @@
 """Default-free discount factors, with a flat forward rate between neighbouring points."""
 
 import datetime
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -178,6 +180,13 @@ class DiscountCurve:
         kept[1:-1] = np.abs(np.diff(np.log(factors), 2)) > 1e-14
         dates = to_dates(days[kept])
         return cls(times=dates, discount_factors=factors[kept], date=dates[0])
+
+    @staticmethod
+    def from_table(source: Any, *, date: DateLike | None = None) -> "DiscountCurve":
+        """The curve in a file or a data frame, read as `--discount-curve` reads it."""
+        from wrongway.market.discount_table import read_discount_curve
+
+        return read_discount_curve(source, date=date, tell=partial(warnings.warn, stacklevel=3))
 
     def seen_from(self, date: DateLike) -> Self:
         """The same forward rates, with time 0 on `date`."""

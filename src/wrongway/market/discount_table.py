@@ -47,15 +47,15 @@ def read_discount_curve(
     """Read a curve from a table, a data frame or a Markit XML rate file.
 
     With a `date`, the curve's time 0 is on it: an older curve keeps its forward rates. `tell` is
-    given each note on how the file was read.
+    given each warning.
     """
     start = None if date is None else as_date("date", date)
     if isinstance(source, str | Path) and Path(source).suffix.lower() == ".xml":
         name, curve = str(source), _from_markit(Path(source))
     else:
         rows = read_table(source, COLUMNS, reading or Reading())
-        for note in (*rows.table.notes, *rows.table.warnings):
-            tell(note)
+        for warning in rows.table.warnings:
+            tell(warning)
         name, curve = rows.table.name, _from_rows(rows, start)
     if start is None or start == curve.date:
         return curve
@@ -91,7 +91,7 @@ def _from_rows(rows: Rows, date: datetime.date | None) -> DiscountCurve:
     if by_tenor:
         times = rows.times("tenor")
         years, dates = times.years, times.dates
-        ends = spell_ends(years, dates, times.months, times.days)
+        ends = spell_ends(*times)
     else:
         years, ends = np.full(len(rows), np.nan), rows.dates("date")
     column = "discount_factor" if "discount_factor" in rows else "zero_rate"
@@ -144,7 +144,7 @@ def _from_quotes(rows: Rows, date: datetime.date | None) -> DiscountCurve:
     rows.attempt(lambda at: checked("rate", rates[at], RATE))
     rows.raise_first()
     quotes: dict[str, Any] = {}
-    tenors = spell_ends(times.years, times.dates, times.months, times.days)
+    tenors = spell_ends(*times)
     for row, (kind, tenor, rate) in enumerate(zip(kinds, tenors, rates, strict=True)):
         if quotes.setdefault(kind.replace("-", "_") + "s", {}).setdefault(tenor, rate) != rate:
             raise InputError(f"{rows.place(row)}, tenor: {tenor} is quoted twice. Keep one quote.")
@@ -174,8 +174,13 @@ def _from_markit(path: Path) -> DiscountCurve:
                 "ois": "overnight_swaps",
             }.items()
         }
+        date, spot = (
+            as_date("effectiveasof", root.findtext("effectiveasof")),
+            root.findtext("*/spotdate"),
+        )
         return DiscountCurve.from_quotes(
-            date=root.findtext("effectiveasof", "")[:10],
+            date=date,
+            spot_lag=int(np.busday_count(date, as_date("spotdate", spot))) if spot else None,
             currency=root.findtext("currency"),
             deposit_day_count=root.findtext("deposits/daycountconvention"),
             swap_day_count=root.findtext("swaps/fixeddaycountconvention"),

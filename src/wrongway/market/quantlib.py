@@ -40,17 +40,17 @@ class BusinessDays:
     def __init__(self, holidays: Any = ()) -> None:
         """`holidays` are dates, names from `CENTRES`, or both; or a QuantLib calendar."""
         if isinstance(holidays, ql.Calendar):
-            self._calendar = holidays
+            self.calendar = holidays
             return
         # Holidays added to one of QuantLib's own calendars would show in the caller's too.
-        self._calendar = own = ql.BespokeCalendar("wrongway")
+        self.calendar = own = ql.BespokeCalendar("wrongway")
         own.addWeekend(ql.Saturday)
         own.addWeekend(ql.Sunday)
         listed = holidays if np.iterable(holidays) and not isinstance(holidays, str) else [holidays]
         for holiday in listed:
             centre = CENTRES.get(str(holiday).strip().lower().replace(" ", "-"))
             if centre:
-                self._calendar = ql.JointCalendar(self._calendar, centre())
+                self.calendar = ql.JointCalendar(self.calendar, centre())
                 continue
             try:
                 own.addHoliday(_date(int(as_days("holidays", holiday))))
@@ -62,14 +62,14 @@ class BusinessDays:
 
     def advance(self, day: int, count: int) -> int:
         """The day `count` business days later. With 0, the first one on or after `day`."""
-        return _day(self._calendar.advance(_date(day), count, ql.Days))
+        return _day(self.calendar.advance(_date(day), count, ql.Days))
 
     def quarter_days(self, first: int, last: int) -> Ints:
         """The coupon dates of default swaps, moved to business days, from before `first` to `last`.
 
         They are the 20th of March, June, September and December.
         """
-        return _twentieths(first, last, self._calendar)
+        return _twentieths(first, last, self.calendar)
 
 
 def roll_days(first: int, last: int) -> Ints:
