@@ -4,6 +4,7 @@ import io
 from importlib.resources import files
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 
@@ -50,6 +51,12 @@ def test_every_layout_gives_one_matrix(command, text):
         np.array([[0.819, 0.153, 0.028], [0.17, 0.649, 0.181]])
     )
     assert frame["measure"].to_list() == ["historical"] * 2
+
+
+@pytest.mark.parametrize("name", [None, "rating"])
+def test_a_pandas_index_may_hold_the_ratings(name):
+    frame = pd.read_csv(io.StringIO(MATRIX), index_col=0).rename_axis(name)
+    assert read_ratings(frame).default_probability(1) == pytest.approx([0.01, 0.1])
 
 
 def test_notches_are_different_ratings(command):

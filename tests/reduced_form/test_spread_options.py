@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import norm
 
-from wrongway import InputError
+from wrongway import Call, InputError
 from wrongway.market.credit_curve import CreditCurve
 from wrongway.market.discount_curve import DiscountCurve
 from wrongway.reduced_form import HullWhiteSpread, LognormalSpread, LognormalYields, SpreadOption
@@ -88,7 +88,7 @@ def test_early_exercise_is_worth_something():
 
 def test_every_form_of_one_spread_curve_gives_one_value():
     curve = CreditCurve(times=[1, 2], hazard_rates=[0.01, 0.03], recovery=0)
-    forms = [curve, curve.zero_spread, {2: 0.02, 1: 0.01}, {"12M": 0.01, "2Y": 0.02}]
+    forms = [curve, curve.zero_spread, {2: 0.02, 1: 0.01}, {1.0: 0.01, "2Y": 0.02}]
     values = [replace(TREE, spread=form).value(WIDENING) for form in forms]
     assert values == pytest.approx([values[0]] * 4, rel=1e-12)
 
@@ -103,6 +103,7 @@ def test_every_form_of_one_spread_curve_gives_one_value():
         (TREE, {"maturity": [1.1, 2]}, r"1\.1 years falls between"),
         (YIELDS, {}, "exchange option's strike is 0"),
         (replace(TREE, spread=[0.01, 0.02]), {}, "what maturities"),
+        (replace(TREE, spread={1: 0.05, 2: 0.01}), {}, r"negative default .* 0\.025 or more"),
         (replace(TREE, spread_volatility=0.8), {}, "spread_volatility: 0.8"),
         (replace(BLACK, spread=[0.01, 0.02]), {"strike": [0, 0, 0]}, "do not broadcast"),
     ],
@@ -116,3 +117,9 @@ def test_curves_of_different_dates_are_refused():
     spread = CreditCurve.flat(0.02, recovery=0.4, date="2026-12-21")
     with pytest.raises(InputError, match="different dates"):
         replace(TREE, spread=spread, rate=DiscountCurve.flat(0.03, date="2026-06-30"))
+
+
+@pytest.mark.parametrize("model", [BLACK, YIELDS, TREE])
+def test_a_call_is_not_taken_for_either_spread_option(model):
+    with pytest.raises(InputError, match="Give a SpreadOption"):
+        model.value(Call(strike=0.02, maturity=1))

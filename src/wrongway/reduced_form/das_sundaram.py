@@ -12,7 +12,7 @@ from wrongway.market.periods import LENGTH, whole_steps
 from wrongway.numerics.types import Floats, Real
 from wrongway.reduced_form.defaults import PARTIAL_RECOVERY
 from wrongway.reduced_form.forward_tree import ForwardTree
-from wrongway.reduced_form.spread_option import SpreadOption, Terms
+from wrongway.reduced_form.spread_option import SpreadOption, Terms, terms_of
 from wrongway.reduced_form.spreads import Spread, zero_spreads
 
 MOST_STEPS = 500
@@ -107,7 +107,7 @@ class DasSundaram:
 
     def value(self, option: SpreadOption) -> Real:
         """Today's value of a European, American or average option on the short spread."""
-        terms = option.terms("DasSundaram", ["european", "american", "average"])
+        terms = terms_of(option, "DasSundaram", ["european", "american", "average"])
 
         def per_unit(maturity: float, strikes: Floats) -> Floats:
             if option.exercise == "average":
@@ -125,6 +125,8 @@ class DasSundaram:
         The premium is paid in full for every step that the issuer starts alive. Any node that
         can be reached must have a probability and a recovery from 0 to 1.
         """
+        if not isinstance(default, LogitDefault):
+            raise InputError(f"default: {default!r:.60} is not a LogitDefault. Give one.")
         tree = self._tree(one_number("maturity", maturity, LENGTH))
         protection = annuity = 0.0
         alive = np.ones((1, 1))

@@ -160,7 +160,7 @@ def binomial_defaults(
     owed = growth + premium
     loss = owed - share * (1.0 if rule == "face" else owed)
     refuse(
-        premium > loss,
+        premium > np.maximum(loss, 0.0),
         "premiums: {yearly:g} a year up to {end:g} years is more than a certain default would "
         "lose, so it needs a default probability outside 0 to 1. Lower it, or the recovery.",
         yearly=yearly,

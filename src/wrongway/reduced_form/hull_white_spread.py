@@ -11,7 +11,7 @@ from wrongway.market.discounting import Rate, one_curve, refuse_mixed_dates
 from wrongway.market.lattice import MOST_STEPS, Lattice
 from wrongway.market.periods import LENGTH, whole_steps
 from wrongway.numerics.types import Floats, Real
-from wrongway.reduced_form.spread_option import SpreadOption, Terms
+from wrongway.reduced_form.spread_option import SpreadOption, Terms, terms_of
 from wrongway.reduced_form.spreads import Spread, zero_spreads
 
 
@@ -44,7 +44,7 @@ class HullWhiteSpread:
 
     def value(self, option: SpreadOption) -> Real:
         """Today's value of a European or American option."""
-        terms = option.terms("HullWhiteSpread", ["european", "american"])
+        terms = terms_of(option, "HullWhiteSpread", ["european", "american"])
         lattice = self._lattice(float(terms.maturity.max(initial=0.0)))
         american = option.exercise == "american"
         return terms.on_tree(

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from wrongway.inputs import VOLATILITY, Range, checked, plain, refuse
 from wrongway.market.discounting import Discounting, discounting
 from wrongway.numerics.types import Floats, Real
-from wrongway.reduced_form.spread_option import SpreadOption, Terms
+from wrongway.reduced_form.spread_option import SpreadOption, Terms, terms_of
 
 _YIELD = Range(0.0, 5.0, "from 0 to 5, since a lognormal yield cannot be negative", " a year")
 
@@ -27,7 +27,8 @@ class LognormalSpread:
         """Today's value of a European option."""
         spread, volatility = checked("spread", self.spread), checked("volatility", self.volatility)
         curve = discounting(self.rate)
-        terms = option.terms(
+        terms = terms_of(
+            option,
             "LognormalSpread",
             ["european"],
             spread=spread,
@@ -66,7 +67,7 @@ class LognormalYields:
         }
         curve = discounting(self.rate)
         rate = curve.discount_factor(0.0)
-        terms = option.terms("LognormalYields", ["european"], **named, rate=rate)
+        terms = terms_of(option, "LognormalYields", ["european"], **named, rate=rate)
         refuse(
             terms.strike != 0,
             "strike: {strike:g} is not allowed. The exchange option's strike is 0; for another, "

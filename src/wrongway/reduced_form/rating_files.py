@@ -16,6 +16,7 @@ from wrongway.market.periods import LENGTH
 from wrongway.numerics.types import Bools, Floats
 from wrongway.reduced_form.rating_names import horizon, rating_key, same_bucket, without_unit
 from wrongway.reduced_form.ratings import ROW_TOLERANCE, DefaultTable, RatingError, TransitionMatrix
+from wrongway.reduced_form.spreads import refuse_falling
 from wrongway.tables.names import listed, quoted
 from wrongway.tables.reading import Column, Reading
 
@@ -41,9 +42,13 @@ def read_ratings(
 ) -> History:
     """Read a transition matrix of `period` years, or a table of cumulative default rates.
 
-    `source` is a path, or a Polars or pandas frame. Percentages are recognised, except in a
-    default table with no rate above 1 and no % sign: say `percent` for that.
+    `source` is a path, or a Polars or pandas frame, whose index may hold the labels. Percentages
+    are recognised, except in a default table with no rate above 1 and no % sign: say `percent`.
     """
+    from wrongway.tables.sources.frames import is_pandas
+
+    if is_pandas(source) and (source.index.name or source.index.dtype.kind == "O"):
+        source = source.reset_index()
     rows = read_history(source, Reading(sheet=sheet))
     history = history_in(rows, period=period, percent=percent)
     for text in rows.table.warnings:
@@ -148,12 +153,7 @@ def _extend(curve: dict[float, float], time: float, spread: float) -> None:
     before, earlier = max(curve.items(), default=(0.0, 0.0))
     if time == before:
         raise InputError(f"maturity: {time:g} is given twice. Keep one spread.")
-    if spread * time < earlier * before - 1e-12:
-        raise InputError(
-            f"spread: {spread:g} to year {time:g}, after {earlier:g} to year {before:g}, needs a "
-            f"negative default probability between them. It must be {earlier * before / time:.6g} "
-            "or more."
-        )
+    refuse_falling(before, earlier * before, time, spread * time)
     curve[float(time)] = float(spread)
 
 

@@ -33,25 +33,6 @@ class SpreadOption:
     exercise: Literal["european", "american", "average"] = "european"
     """An average option pays at maturity on the mean of the spread today and at every step."""
 
-    def terms(self, model: str, exercises: Collection[str], **inputs: Any) -> "Terms":
-        """Check the option for a `model` that values these `exercises`, and has these `inputs`."""
-        pays_on = chosen("pays_on", self.pays_on, ("widening", "tightening"))
-        if chosen("exercise", self.exercise, ("european", "american", "average")) not in exercises:
-            able = "DasSundaram" if self.exercise == "average" else "HullWhiteSpread or DasSundaram"
-            raise InputError(
-                f"exercise: {model} does not value {self.exercise} options. Use {able}."
-            )
-        named = {
-            "strike": checked("strike", self.strike, _STRIKE),
-            "maturity": checked("maturity", self.maturity),
-            "duration": checked("duration", self.duration, _DURATION),
-            "notional": checked("notional", self.notional, FINITE),
-        }
-        shape = common_shape(named | inputs)
-        strike, maturity, duration, notional = (np.broadcast_to(x, shape) for x in named.values())
-        sign = 1.0 if pays_on == "widening" else -1.0
-        return Terms(sign=sign, strike=strike, maturity=maturity, size=duration * notional)
-
 
 @dataclass(frozen=True, kw_only=True)
 class Terms:
@@ -75,3 +56,26 @@ class Terms:
             strikes, index = np.unique(self.strike[due], return_inverse=True)
             values[due] = value(float(maturity), strikes)[index]
         return plain(values * self.size)
+
+
+def terms_of(option: SpreadOption, model: str, exercises: Collection[str], **inputs: Any) -> Terms:
+    """Check an option for a `model` that values these `exercises`, and has these `inputs`."""
+    if not isinstance(option, SpreadOption):
+        raise InputError(
+            f"option: {model} does not value a {type(option).__name__}. Give a SpreadOption, "
+            "which pays on widening or on tightening."
+        )
+    pays_on = chosen("pays_on", option.pays_on, ("widening", "tightening"))
+    if chosen("exercise", option.exercise, ("european", "american", "average")) not in exercises:
+        able = "DasSundaram" if option.exercise == "average" else "HullWhiteSpread or DasSundaram"
+        raise InputError(f"exercise: {model} does not value {option.exercise} options. Use {able}.")
+    named = {
+        "strike": checked("strike", option.strike, _STRIKE),
+        "maturity": checked("maturity", option.maturity),
+        "duration": checked("duration", option.duration, _DURATION),
+        "notional": checked("notional", option.notional, FINITE),
+    }
+    shape = common_shape(named | inputs)
+    strike, maturity, duration, notional = (np.broadcast_to(x, shape) for x in named.values())
+    sign = 1.0 if pays_on == "widening" else -1.0
+    return Terms(sign=sign, strike=strike, maturity=maturity, size=duration * notional)

@@ -47,12 +47,24 @@ def zero_spreads(spread: Spread, times: Floats) -> Floats:
     return np.broadcast_to(spreads, times.shape)
 
 
+def refuse_falling(before: float, earlier_total: float, time: float, total: float) -> None:
+    """Refuse a `total`, which is a zero spread times its maturity, that is below the one before."""
+    if total < earlier_total - 1e-12:
+        raise InputError(
+            f"spread: {total / time:g} to year {time:g}, after {earlier_total / before:g} to year "
+            f"{before:g}, needs a negative default probability between them. It must be "
+            f"{earlier_total / time:.6g} or more."
+        )
+
+
 def _interpolated(points: Mapping[Any, float], times: Floats) -> Floats:
     """Keep the forward spread flat between the points and after the last, as curves do."""
     years = years_after(None, "maturity", list(points))
     order = np.argsort(years)
     ends = np.append(0.0, period_ends("maturity", years[order]))
     totals = ends * np.append(0.0, np.asarray(checked("spread", list(points.values())))[order])
+    for point in zip(ends[:-1], totals[:-1], ends[1:], totals[1:], strict=True):
+        refuse_falling(*point)
     last_forward = (totals[-1] - totals[-2]) / (ends[-1] - ends[-2])
     beyond = np.where(times > ends[-1] + ROUNDING, times - ends[-1], 0.0)
     return np.asarray((np.interp(times, ends, totals) + last_forward * beyond) / times)
