@@ -1,0 +1,1 @@
+"""Default swaps whose seller can default: a file per model."""
