@@ -1,0 +1,123 @@
+"""wrongway validate"""
+
+import textwrap
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Annotated, get_args
+
+import typer
+
+from wrongway.cli import options, terminal
+from wrongway.validation.figures import Figure, Status
+from wrongway.validation.runner import FAMILIES, chosen_families, recompute
+
+COLUMNS = ("id", "source", "printed", "computed", "status", "note")
+HEADINGS = {
+    "misprint": "Misprints: the source is wrong on its own terms",
+    "difference": "Differences: the source's method gives another number than ours",
+    "failure": "Failures: our number is not the one that it should be",
+}
+SHOWN_FOR_A_REASON = 3
+
+
+def validate(
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(
+            help=f"Only the families whose names start so, of: {', '.join(FAMILIES)}.",
+            show_default=False,
+        ),
+    ] = None,
+    output: options.Output = None,
+    every: Annotated[
+        bool, typer.Option("--all", help="Print every figure, and not the summary.")
+    ] = False,
+    report: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Also write one self-contained HTML page.")
+    ] = None,
+) -> None:
+    """Recompute every published figure, and say whether it matches or why it does not.
+
+    The exit status is 1 if any figure fails. A known misprint or difference of method is not a
+    failure, so long as our own number is the one that it is known to be.
+    """
+    import polars as pl
+
+    from wrongway.tables import Output
+
+    families = chosen_families(sources or ())
+    if output is not None:
+        Output(output)  # An ending that names no format is refused before the work.
+    with ExitStack() as stack:
+        if report is not None:
+            from wrongway.report.page import writing_page
+            from wrongway.report.validation_page import validation_page
+
+            write_page = stack.enter_context(writing_page(report))
+        figures = _recomputed(families)
+        if report is not None:
+            write_page(validation_page(figures, sources or ()))
+
+    if output is not None:
+        columns = {name: [getattr(figure, name) for figure in figures] for name in COLUMNS}
+        terminal.deliver(pl.DataFrame(columns), output)
+    elif every:
+        _print_every(figures)
+    else:
+        _print_summary(figures)
+    if report is not None:
+        terminal.note(f"Wrote the report to {report}.")
+    failures = [f"{_pair(f)}. {f.note}" for f in figures if f.status == "failure"]
+    terminal.finish(len(failures), len(figures), failures)
+
+
+def _recomputed(families: Sequence[str]) -> list[Figure]:
+    figures: list[Figure] = []
+    with terminal.progress(len(families), "Recomputing families") as advance:
+        for family in families:
+            figures += recompute(family)
+            advance(1)
+    return figures
+
+
+def _print_every(figures: Sequence[Figure]) -> None:
+    for figure in figures:
+        terminal.say(f"{figure.status:<10}  {_pair(figure)}. {figure.note}".rstrip())
+
+
+def _print_summary(figures: Sequence[Figure]) -> None:
+    import polars as pl
+
+    works: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for figure in figures:
+        works[figure.source.partition(",")[0]][figure.status] += 1
+    works["All"] = sum(works.values(), Counter())
+    rows = [
+        {"source": work, "figures": counts.total()} | {s: counts[s] for s in get_args(Status)}
+        for work, counts in works.items()
+    ]
+    terminal.print_table(pl.DataFrame(rows), total=True)
+
+    for status, heading in HEADINGS.items():
+        reasons: defaultdict[tuple[str, str], list[Figure]] = defaultdict(list)
+        for figure in figures:
+            if figure.status == status:
+                reasons[figure.source, figure.note].append(figure)
+        if reasons:
+            terminal.say(f"\n{heading}")
+        for (source, note), alike in reasons.items():
+            terminal.say("\n" + textwrap.fill(f"  {source}. {note}", 100, subsequent_indent="  "))
+            for figure in alike[:SHOWN_FOR_A_REASON]:
+                terminal.say(f"    {_pair(figure)}")
+            if len(alike) > SHOWN_FOR_A_REASON:
+                terminal.say(f"    ... and {len(alike) - SHOWN_FOR_A_REASON} more: see --all.")
+
+
+def _pair(figure: Figure) -> str:
+    """Both numbers, ours with two more places than were printed."""
+    places = max(figure.decimals, 0)
+    return (
+        f"{figure.id}: printed {figure.printed:,.{places}f}, "
+        f"computed {figure.computed:z,.{places + 2}f}"
+    )
