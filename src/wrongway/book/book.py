@@ -1,0 +1,144 @@
+"""A book, opened with its market data and ready to be valued."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from wrongway.book import scenarios
+from wrongway.book.batch import Batch
+from wrongway.book.choice import choose_model, models_allowed
+from wrongway.book.columns import BY_NAME, COLUMNS
+from wrongway.book.market_data.directory import Directory
+from wrongway.book.market_data.sources import Sources, read_market_data
+from wrongway.book.plan import Plan, Request
+from wrongway.errors import InputError
+from wrongway.tables import Reading, Table, key, open_table
+
+_REQUIRED = ("product", "maturity")
+_TWO_MEANINGS = "valuation date"
+"""In a term sheet it is the fixing. In a report it is the day of the valuation."""
+_SIDES = ("side", "buysell", "longshort", "direction")
+
+
+class Book:
+    """Whatever is wrong with the book as a whole is refused here, before any row is valued."""
+
+    def __init__(self, source: Any, request: Request, sources: Sources, reading: Reading) -> None:
+        self.table = table = _open(source, reading)
+        recovery = table.settings.get("recovery")
+        self.data = read_market_data(
+            sources, reading.conventions(), request.date, recovery and recovery.cell.values[0]
+        )
+        self.notes: list[str] = []
+        """How the book is valued. Each table has its own on how it was read."""
+        self.warnings = self.data.warnings + _unread_sides(table)
+
+        listed = {name for directory in self.data.directories for name in directory.inputs}
+        columns = {name for name in BY_NAME if name in table or name in listed}
+        directories = [_joined(directory, columns) for directory in self.data.directories]
+        self._note_overruled(directories)
+        if request.implied is not None:
+            if "market_price" not in table:
+                raise InputError(
+                    f"market_price is needed to imply a {request.implied}. Add the column, or "
+                    "give --set market_price=VALUE."
+                )
+            columns.add(request.implied)
+        has_range = request.correlation_range is not None or "correlation_low" in columns
+        has_range |= "correlation_high" in columns
+        if has_range and "correlation" not in columns:
+            raise InputError(
+                "correlation is needed beside its range. Add the column, or give "
+                "--set correlation=VALUE."
+            )
+        choice = choose_model(columns)
+        if "model" not in columns:
+            if not (choice.model or request.compare):
+                raise InputError(choice.reason)
+            self.notes += [choice.reason] * bool(choice.model)
+        compared = [name for name in models_allowed(columns) if name != "default-free"]
+        if request.compare and not compared:
+            raise InputError(
+                "--compare: the columns allow no credit model. Add a spread or assets."
+            )
+        self.plan = Plan(
+            request=request,
+            directories=directories,
+            choice=choice,
+            compared=compared if request.compare else [],
+            has_range=has_range and sources.scenarios is None,
+        )
+        self.scenarios: list[scenarios.Scenario] = []
+        if sources.scenarios is not None:
+            self._read_scenarios(sources.scenarios, reading.conventions())
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The book and the market data, by the flag that names each."""
+        return {"book": self.table, **self.data.tables}
+
+    def all_notes(self) -> list[str]:
+        """How the tables were read, and how the book is valued."""
+        read = [note for table in self.tables.values() for note in table.notes]
+        return list(dict.fromkeys(read + self.data.notes + self.notes))
+
+    def all_warnings(self) -> list[str]:
+        """What may make the results other than the user meant, as far as it is known so far."""
+        return [text for table in self.tables.values() for text in table.warnings] + self.warnings
+
+    def batches(self) -> Iterator[Batch]:
+        """Value the rows in order, in bounded memory."""
+        for rows in self.table.batches():
+            batch = Batch(rows, self.plan)
+            if batch.lookup.lacks_column and rows.failures == self.table.height:
+                rows.raise_first()
+            yield batch
+
+    def _read_scenarios(self, source: Any, reading: Reading) -> None:
+        for name in ("compare", "greeks", "correlation_range"):
+            if getattr(self.plan.request, name):
+                flag = f"--{name.replace('_', '-')}"
+                raise InputError(
+                    f"--scenarios gives totals, and {flag} adds to each row. Give one."
+                )
+        rows = self.data.open("scenarios", source, scenarios.COLUMNS, reading)
+        self.scenarios = scenarios.scenarios_in(rows)
+        self.notes.append("Shocks to spot and assets are relative changes. The others are added.")
+
+    def _note_overruled(self, directories: list[Directory]) -> None:
+        for name in self.table.settings:
+            files = " and ".join(d.file for d in directories if name in d.inputs)
+            if files:
+                self.notes.append(f"--set {name} is used only where {files} cannot give one.")
+
+
+def _open(source: Any, reading: Reading) -> Table:
+    is_set = "maturity" in map(key, reading.settings)
+    columns = [replace(column, required=column.name in _REQUIRED) for column in COLUMNS]
+    if is_set:
+        aliases = [alias for alias in BY_NAME["maturity"].aliases if alias != _TWO_MEANINGS]
+        columns = [replace(c, aliases=aliases) if c.name == "maturity" else c for c in columns]
+    table = open_table(source, columns, reading)
+    header = table.mapped.get("maturity", "")
+    renamed = key(header) in map(key, reading.renames)
+    if key(header) == key(_TWO_MEANINGS) and "payment_date" not in table and not renamed:
+        raise InputError(
+            f"{table.name} has no column 'maturity'. If {header} is the day on which the payoff "
+            f'is fixed, give --rename "{header}=maturity". Otherwise add the column.'
+        )
+    return table
+
+
+def _joined(directory: Directory, columns: set[str]) -> Directory:
+    for name in directory.keys:
+        if name not in columns:
+            directory = directory.without_key(name)
+    return directory
+
+
+def _unread_sides(table: Table) -> list[str]:
+    return [
+        f"{table.name}: {header!r} is not read. A short position needs a negative quantity."
+        for header in table.headers
+        if key(header) in _SIDES and header not in table.mapped.values()
+    ]

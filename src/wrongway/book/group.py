@@ -1,0 +1,131 @@
+"""Positions of one product under one model, which a single call values."""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import MISSING, dataclass, fields, replace
+from typing import Any, Self, TypeAlias, TypeVar
+
+import numpy as np
+
+from wrongway.market.market import Market
+from wrongway.numerics.types import Floats, Ints, Real
+from wrongway.products.product import Product
+from wrongway.tables import Rows
+from wrongway.vulnerable.models.model import Model
+from wrongway.vulnerable.valuation import Valuation, value
+
+Data = TypeVar("Data")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group:
+    """Some rows of a book, with their inputs read."""
+
+    at: Ints
+    """The rows, in order."""
+    product_type: type[Product]
+    model_type: type[Model]
+    inputs: Mapping[str, Any]
+    """By column: one value for all the rows, or an array or curves with one for each."""
+    scale: Floats | None = None
+    """Each `reference_value` over our own default-free value."""
+    threads: int | None = None
+
+    @property
+    def product(self) -> Product:
+        return self._built(self.product_type)
+
+    @property
+    def market(self) -> Market:
+        return self._built(Market)
+
+    @property
+    def model(self) -> Model:
+        return self._built(self.model_type)
+
+    @property
+    def quantity(self) -> Real:
+        return self.inputs.get("quantity", 1.0)  # type: ignore[no-any-return]
+
+    @property
+    def ratio(self) -> Real:
+        return self.inputs.get("ratio", 1.0)  # type: ignore[no-any-return]
+
+    @property
+    def time(self) -> Real:
+        """Years to the last payment."""
+        return self.inputs.get("payment_date", self.inputs["maturity"])  # type: ignore[no-any-return]
+
+    def needs(self, name: str) -> bool:
+        """Whether the market or the model has this input."""
+        return name in defaults(Market) or name in defaults(self.model_type)
+
+    def call(
+        self, function: Callable[..., Result], model: Model | None = None, **more: Any
+    ) -> Result:
+        """Call a function that takes what `value` takes."""
+        sizes = {"quantity": self.quantity, "ratio": self.ratio, "threads": self.threads}
+        return function(self.product, self.market, model or self.model, **sizes, **more)
+
+    def value(self, model: Model | None = None) -> Valuation:
+        """Value the positions under their own model, or under another."""
+        found = self.call(value, model)
+        if self.scale is None:
+            return found
+        amounts = ("value", "default_free", "credit_adjustment")
+        return replace(found, **{name: getattr(found, name) * self.scale for name in amounts})
+
+    def changed(self, **inputs: Any) -> Self:
+        """The same positions with other inputs."""
+        return replace(self, inputs={**self.inputs, **inputs})
+
+    def only(self, at: Ints) -> Self:
+        """The positions in the rows `at`, which are among these."""
+        if len(at) == len(self.at):
+            return self
+        kept = np.searchsorted(self.at, at)
+        inputs = {
+            name: x[kept] if hasattr(x, "__getitem__") and not isinstance(x, str | float) else x
+            for name, x in self.inputs.items()
+        }
+        scale = None if self.scale is None else self.scale[kept]
+        return replace(self, at=at, inputs=inputs, scale=scale)
+
+    def attempt(self, rows: Rows, job: Callable[[Self], Result]) -> tuple[Ints, Result | None]:
+        """Do a job on the positions that it accepts, and fail the rows of the others."""
+        return rows.attempt(lambda at: job(self.only(at)), self.at)
+
+    def _built(self, kind: type[Data]) -> Data:
+        return kind(**{name: self.inputs[name] for name in defaults(kind) if name in self.inputs})
+
+
+Job: TypeAlias = Callable[[Group], Mapping[str, Any]]
+
+
+def gathered(
+    rows: Rows, groups: Iterable[Group], job: Job, names: Iterable[str]
+) -> dict[str, Floats]:
+    """Do a job on each group, and put its results in the order of the rows, with NaN for none."""
+    done = [group.attempt(rows, job) for group in groups]
+    columns = {}
+    for name in names:
+        parts = [(at, found[name]) for at, found in done if found and found.get(name) is not None]
+        if len(parts) == 1 and np.shape(parts[0][1]) == (len(rows),):
+            columns[name] = parts[0][1]
+            continue
+        columns[name] = np.full(len(rows), np.nan)
+        for at, part in parts:
+            columns[name][at] = part
+    return columns
+
+
+@functools.cache
+def defaults(kind: Any) -> dict[str, Any]:
+    """The default of each field of a product, a market or a model. `MISSING` if it has none."""
+    return {field.name: field.default for field in fields(kind) if field.init}
+
+
+def required(kind: Any) -> list[str]:
+    """The fields that must be given."""
+    return [name for name, default in defaults(kind).items() if default is MISSING]

@@ -1,0 +1,1 @@
+"""Market data that stands beside a book, and is joined to its rows by name."""
