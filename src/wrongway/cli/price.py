@@ -195,24 +195,14 @@ class _Page:
     """The report, which takes in each batch as it goes by."""
 
     def __init__(self, stack: ExitStack, path: str, inputs: list[Any]) -> None:
-        from wrongway.report.book_page import BookReport
+        from wrongway.report.book_totals import BookTotals
         from wrongway.report.page import writing_page
 
         self._write = stack.enter_context(writing_page(path, inputs))
-        self._report = BookReport()
-        self.add = self._report.add
+        self._totals = BookTotals()
+        self.add = self._totals.add
 
     def write(self, book: "Book", tally: "Tally") -> None:
-        from wrongway.report.page import Run
+        from wrongway.report.book_page import book_page
 
-        run = Run(
-            arguments=sys.argv[1:],
-            tables=book.tables,
-            date=book.plan.request.date,
-            notes=[*book.data.notes, *book.notes, *book.warnings, *tally.remarks.lines()],
-        )
-        totals = None
-        if book.scenarios:
-            by_issuer = tally.scenario_totals().drop("issuer")
-            totals = by_issuer.group_by("scenario", maintain_order=True).sum()
-        self._write(self._report.page(run, scenarios=totals))
+        self._write(book_page(book, tally, self._totals, sys.argv[1:]))

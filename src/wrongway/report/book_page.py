@@ -1,0 +1,140 @@
+"""The page of `wrongway price --report`."""
+
+import base64
+import inspect
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import polars as pl
+
+from wrongway.book.book import Book
+from wrongway.book.tally import Tally
+from wrongway.report import charts
+from wrongway.report.book_totals import ADDED_UP, POOLED, BookTotals
+from wrongway.report.page import render
+from wrongway.report.revaluation import SWEEPS, Sweep
+from wrongway.vulnerable.models import MODELS
+
+NAMES_SHOWN = 30
+
+_AXES = {
+    "correlation": ("Correlation", "{:zg}"),
+    "correlation_shift": ("Added to the correlation", "{:+zg}"),
+    "spread": ("Multiple of the spread", "{:g}\N{MULTIPLICATION SIGN}"),
+    "assets": ("Share of the assets", "{:.0%}"),
+}
+"""For each sweep, what its steps are and how to write one."""
+_PAGE_FONT = ["Helvetica Neue", "Arial", "Liberation Sans", "DejaVu Sans"]
+
+
+def book_page(book: Book, tally: Tally, totals: BookTotals, arguments: Sequence[str]) -> str:
+    """Return the page for a book that has been valued by the command line `arguments`."""
+    by = totals.by
+    total = by["model"].select(ADDED_UP).row(0, named=True) if by else None
+    models = [*(by["model"]["name"] if by else ()), *totals.compared]
+    failures = sorted(totals.failures.items(), key=lambda item: (-item[1].count, item[0]))
+    content: dict[str, Any] = {}
+    if total:
+        quoted = by["issuer"].filter(pl.col("quoted") > 0)
+        content = {
+            "by": {key: _ranked(by[key], "credit_adjustment") for key in by},
+            "margins": _ranked(quoted, "quoted_value"),
+            "wrong_way": totals.wrong_way,
+            "sweeps": _sweeps(totals, total["credit_adjustment"]),
+        }
+    return render(
+        "book.html",
+        arguments,
+        _decimals([total] if total else list(totals.compared.values())),
+        book=book.table,
+        tables=book.tables,
+        date=book.plan.request.date,
+        notes=book.all_notes(),
+        warnings=book.all_warnings() + tally.remarks.lines(),
+        rows=totals.rows,
+        total=total,
+        failed=sum(alike.count for _, alike in failures),
+        failures=failures,
+        compared=totals.compared,
+        scenarios=_scenarios(tally.scenario_totals()) if book.scenarios else [],
+        models={name: _assumption(model) for name, model in MODELS.items() if name in models},
+        **content,
+    )
+
+
+def _scenarios(by_issuer: pl.DataFrame) -> list[dict[str, Any]]:
+    return by_issuer.drop("issuer").group_by("scenario", maintain_order=True).sum().to_dicts()
+
+
+def _ranked(totals: pl.DataFrame, by: str) -> list[dict[str, Any]]:
+    """The largest rows, and then one for all the others, with their number under `others`."""
+    pooled = pl.col("name").eq_missing(POOLED)
+    ranked = totals.sort(pooled, -pl.col(by), "name", nulls_last=True)
+    if ranked.height <= NAMES_SHOWN + 1:
+        return ranked.to_dicts()
+    rest = ranked[NAMES_SHOWN:].select(*ADDED_UP, others=pl.len(), uncounted=pooled.any())
+    return ranked[:NAMES_SHOWN].to_dicts() + rest.to_dicts()
+
+
+def _decimals(totals: Sequence[Mapping[str, Any]]) -> int:
+    """Cents, or more places where the money unit is so large that cents would hide the result."""
+
+    def places(name: str, digits: int) -> float:
+        size = max((abs(total[name]) for total in totals), default=0.0)
+        return digits - 1 - math.floor(math.log10(size)) if 0 < size < math.inf else math.inf
+
+    free = places("gross" if totals and "gross" in totals[0] else "default_free", 4)
+    adjustment = places("credit_adjustment", 4)
+    wanted = free if adjustment == math.inf else min(adjustment, free + 5)
+    return 2 if wanted == math.inf else int(min(max(2, wanted), 20))
+
+
+def _assumption(model: type) -> str:
+    """The model's own description, as far as the sentence that credits it."""
+    text = " ".join((inspect.getdoc(model) or "").replace("`", "").split())
+    credited = re.match(r".*?\d{4}.*?\.(?= |$)", text)
+    return credited.group() if credited else text
+
+
+def _sweeps(totals: BookTotals, booked: float) -> dict[str, dict[str, Any]]:
+    found = {}
+    for name, total in totals.sweeps.items():
+        if total.positions:
+            title, form = _AXES[name]
+            steps = [form.format(step) for step in SWEEPS[name].steps]
+            steps = ["0" if step == "+0" else step for step in steps]
+            changes, refused = np.asarray(total.changes), np.asarray(total.refused)
+            found[name] = {
+                "positions": total.positions,
+                "title": title,
+                "points": list(zip(steps, changes.tolist(), refused.tolist(), strict=True)),
+                "refused": refused.any(),
+                "chart": _chart(SWEEPS[name], title, steps, booked + changes, booked, refused > 0),
+            }
+    return found
+
+
+def _chart(
+    sweep: Sweep, title: str, steps: Sequence[str], adjustments: Any, booked: float, partial: Any
+) -> str:
+    """The adjustment at each step, as an address that holds the picture itself."""
+    font: dict[Any, Any] = {"svg.fonttype": "none", "font.sans-serif": _PAGE_FONT}
+    with charts.chart(4.9, 2.7) as figure, mpl.rc_context(font):
+        axes, x = figure.subplots(), np.array(sweep.steps)
+        line, mark = charts.COLOURS[:2]
+        axes.axhline(booked, color=mark, linewidth=1.1, linestyle=charts.DASHES[1], label="Booked")
+        axes.plot(x, adjustments, "o-", color=line, clip_on=False)
+        axes.plot(x[partial], adjustments[partial], "o", color=line, markerfacecolor="white")
+        axes.set_xticks(x, steps)
+        axes.set(xlabel=title, ylabel="Credit adjustment")
+        axes.set_ylim(0, 1.12 * max(adjustments.max(), booked) or 1.0)
+        axes.yaxis.set_major_formatter("{x:,.12g}")
+        axes.locator_params("y", nbins=5)
+        axes.grid(visible=False, axis="x")
+        axes.legend(loc="best")
+        drawn = charts.picture(figure, "svg")
+    return "data:image/svg+xml;base64," + base64.b64encode(drawn).decode()
