@@ -129,14 +129,17 @@ def value_paths(
     premium: float,
     values: Floats,
     clipped: Floats,
+    going: Floats,
 ) -> None:
-    """Roll the buyer's value back along each path, weighing the four states in each period.
+    """Add up the buyer's value along each path, weighing the four states in each period.
 
     `values` starts at 0. `clipped` counts the periods whose probabilities had to be bounded.
+    `going` starts at 1, and is the discounted probability that the swap reaches a period.
     The four numbers from `in_full` on are a `Receipt`.
     """
     owed = premium * step
-    for now in range(len(losses) - 1, -1, -1):
+    # Rolling back would need no `going`, but the compiler then runs the inner loop unvectorised.
+    for now in range(len(losses)):
         loss = losses[now]
         for path in range(len(values)):
             raw_reference = _probability(fixings[REFERENCE, now, path], as_hazard, step)
@@ -166,9 +169,11 @@ def value_paths(
                     claim_in_full = claim * mean - owed * moment
             loss_in_full = loss * mean - (loss_fall + owed) * moment
 
-            values[path] = (
+            onward = (1.0 - reference - seller + both) * discount
+            values[path] += going[path] * (
                 (reference - both) * loss_in_full
                 + both * (in_full * loss_in_full + weight * loss_excess)
                 + (seller - both) * (in_full * claim_in_full + weight * claim_excess)
-                + (1.0 - reference - seller + both) * discount * (values[path] - owed)
+                - onward * owed
             )
+            going[path] *= onward

@@ -133,9 +133,8 @@ def value_by_simulation(
             evolve_curves(fixings, deviations, shocks, *terms, protection, annuity, np.empty(width))
             rows = np.zeros((len(premiums) + 1, width))
             for premium, row in zip(premiums, rows, strict=False):
-                value_paths(
-                    fixings, protection, annuity, *terms, rho, *receipt, premium, row, rows[-1]
-                )
+                sums = row, rows[-1], np.ones(width)
+                value_paths(fixings, protection, annuity, *terms, rho, *receipt, premium, *sums)
             rows[-1] /= count * len(premiums)
             return rows
 
