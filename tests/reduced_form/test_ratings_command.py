@@ -38,9 +38,11 @@ def command(tmp_path, monkeypatch, capfd):
     "text",
     [
         MATRIX,
+        MATRIX.replace("From/To", "1Y"),
         ",A,B,Default\nA,0.9,0.09,0.01\nB,0.1,0.8,0.1\nDefault,0,0,1\n",
         "Rating,WR,A,B,Default\nA,10%,81%,8.1%,0.9%\nB,50%,5%,40%,5%\n",
         "rating,B,NR,D,A,Total\nA,8.1,10,0.9,81,100\nB,80,-,10,10,100\n",
+        "rating,A,B,D,Remarks\nA,90,9,1,as published\nB,10,80,10,\n",
         "One-year rates\n\nFrom/To;A (%);B (%);D (%)\nA;90,0;9,0;1,0\nB;10,0;80,0;10,0\n",
     ],
 )
@@ -133,6 +135,7 @@ def test_going_past_the_last_spread_is_said(command):
         ("rating,A,B,D\nA,90,9,1\n", [], None, "'B' has no row"),
         ("rating,A,B\nA,90,10\nB,10,90\n", [], None, "one headed D or Default"),
         ("rating,1,2\nA,3%,2%\n", [], None, "line 2, A: the default rate falls"),
+        ("1,2,3\n1%,2%,3%\n", [], None, "Put a column of ratings before it"),
         (MATRIX, ["--maturity", "soon"], None, "'soon' is not a horizon"),
         (MATRIX, ["--recovery", "40"], None, "Write 0.4 or 40%"),
         (MATRIX, [], "rating,spread\nA,1%\n", "no spread for B"),
@@ -156,3 +159,20 @@ def test_the_example_is_one_chain(command):
     assert rows.shape == (70, 8)
     assert rows.min() >= 0
     assert rows.sum(axis=1) == pytest.approx(1, abs=1e-12)
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet", "xlsx", "json"])
+def test_the_results_give_price_its_spreads(tmp_path, monkeypatch, kind):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "matrix.csv").write_text("rating,A,A-,D\nA,90,10,0\nA-,10,80,10\n")
+    (tmp_path / "spreads.csv").write_text("rating,6M,2Y,20Y\nA,1%,1.5%,2%\nA-,5%,6%,4%\n")
+    (tmp_path / "book.csv").write_text("rating,maturity\nA,0.25\nA,1.25\nA-,2\nA-,14\nA,22\n")
+    flags = ["--spreads", "spreads.csv", "--adjustment", "kk", "--recovery", "0.25"]
+    assert run(["ratings", "matrix.csv", *flags, "-o", f"out.{kind}"]) == 0
+    terms = ["--set", "product=zero-bond", "--set", "rate=0"]
+    assert run(["price", "book.csv", "--ratings", f"out.{kind}", *terms, "-o", "values.csv"]) == 0
+
+    values = pl.read_csv("values.csv")
+    totals = np.array([0.0025, 0.0175, 0.12, 0.12 + 0.68 * 12 / 18, 0.4 + 0.37 * 2 / 18])
+    assert values["value"].to_numpy() == pytest.approx(np.exp(-totals), rel=1e-12)
+    assert values["default_probability"].to_numpy() == pytest.approx(-np.expm1(-totals) / 0.75)

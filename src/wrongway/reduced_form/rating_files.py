@@ -239,11 +239,26 @@ def _sides(rows: Rows) -> tuple[list[str], list[str]]:
     """The labels of the rows, and the headers that are labels themselves."""
     names = list(rows.table.mapped)
     first = "rating" if "rating" in names else names[0]
+    if horizon(first) is not None and "default" not in rows:
+        raise InputError(
+            f"{rows.table.name}: the first column, {quoted(first)}, holds no labels. "
+            "Put a column of ratings before it."
+        )
     labels = [rows.written(first, row).strip() for row in range(len(rows))]
     if "" in labels:
         raise InputError(f"{rows.place(labels.index(''))}: the row has no label. Give it one.")
     known = (first, *(column.name for column in (_DEFAULT, _WITHDRAWN, _TOTAL, _RECOVERY)))
-    return labels, [name for name in names if name not in known]
+    headers = [name for name in names if name not in known]
+    remarks = [name for name in headers if horizon(name) is None and _holds_no_number(rows, name)]
+    if remarks:
+        rows.table.warnings.append(
+            f"{rows.table.name}: a column with no numbers is not read: {listed(remarks)}."
+        )
+    return labels, [name for name in headers if name not in remarks]
+
+
+def _holds_no_number(rows: Rows, name: str) -> bool:
+    return bool(np.isnan(rows.fork().numbers(name, default=np.nan)).all())
 
 
 def _paired(ratings: Sequence[str], others: Sequence[str], table: Table) -> dict[str, str]:
