@@ -46,6 +46,11 @@ class Barrier(NamedTuple):
     touched: Any
     daily: bool
 
+    def seen_from(self, spot: Any) -> "Barrier":
+        """The same barrier, counted as touched wherever `spot` is at or beyond it."""
+        beyond = spot <= self.level if self.down else spot >= self.level
+        return self._replace(touched=self.touched | beyond)
+
 
 class Coupons(NamedTuple):
     """Equal amounts, `frequency` times a year, counted back from maturity."""
@@ -86,6 +91,16 @@ def capped_payoff(cap: Any) -> tuple[Piece, ...]:
     if cap is None:
         return (Piece(slope=1.0),)
     return Piece(high=cap, slope=1.0), Piece(low=cap, level=cap)
+
+
+def payoff_at(pieces: Iterable[Piece], price: Any) -> Any:
+    """What the pieces pay together when the underlying ends at `price`."""
+    total = np.zeros(np.shape(price))
+    for low, high, level, slope, anchor in pieces:
+        total = total + where(
+            (low < price) & (price <= high), level + slope * (price - anchor), 0.0
+        )
+    return total
 
 
 def paying(pieces: Iterable[Piece]) -> tuple[Piece, ...]:
