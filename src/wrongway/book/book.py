@@ -12,12 +12,21 @@ from wrongway.book.market_data.directory import Directory
 from wrongway.book.market_data.sources import Sources, read_market_data
 from wrongway.book.plan import Plan, Request
 from wrongway.errors import InputError
-from wrongway.tables import Reading, Table, key, open_table
+from wrongway.tables import Reading, Rows, Table, key, open_table
 
 _REQUIRED = ("product", "maturity")
 _TWO_MEANINGS = "valuation date"
 """In a term sheet it is the fixing. In a report it is the day of the valuation."""
-_SIDES = ("side", "buysell", "longshort", "direction")
+_UNREAD = {
+    **dict.fromkeys(
+        ("side", "buysell", "longshort", "direction"), "A short position needs a negative quantity."
+    ),
+    **dict.fromkeys(
+        ("couponstart", "kuponstart", "zinslaufbeginn"),
+        "Coupons are equal, and counted back from maturity by the coupon_frequency.",
+    ),
+}
+"""Headers that a user may well expect to count, and what counts instead."""
 
 
 class Book:
@@ -31,7 +40,7 @@ class Book:
         )
         self.notes: list[str] = []
         """How the book is valued. Each table has its own on how it was read."""
-        self.warnings = self.data.warnings + _unread_sides(table)
+        self.warnings = self.data.warnings + _unread(table)
 
         listed = {name for directory in self.data.directories for name in directory.inputs}
         columns = {name for name in BY_NAME if name in table or name in listed}
@@ -75,7 +84,7 @@ class Book:
     @property
     def tables(self) -> dict[str, Table]:
         """The book and the market data, by the flag that names each."""
-        return {"book": self.table, **self.data.tables}
+        return {"Book": self.table, **self.data.tables}
 
     def all_notes(self) -> list[str]:
         """How the tables were read, and how the book is valued."""
@@ -88,11 +97,7 @@ class Book:
 
     def batches(self) -> Iterator[Batch]:
         """Value the rows in order, in bounded memory."""
-        for rows in self.table.batches():
-            batch = Batch(rows, self.plan)
-            if batch.lookup.lacks_column and rows.failures == self.table.height:
-                rows.raise_first()
-            yield batch
+        return (batch_of(rows, self.plan, self.table.height) for rows in self.table.batches())
 
     def _read_scenarios(self, source: Any, reading: Reading) -> None:
         for name in ("compare", "greeks", "correlation_range"):
@@ -110,6 +115,14 @@ class Book:
             files = " and ".join(d.file for d in directories if name in d.inputs)
             if files:
                 self.notes.append(f"--set {name} is used only where {files} cannot give one.")
+
+
+def batch_of(rows: Rows, plan: Plan, height: int) -> Batch:
+    """Value some of a book's `height` rows. If a missing column fails them all, refuse the book."""
+    batch = Batch(rows, plan)
+    if batch.lookup.lacks_column and rows.failures == height:
+        rows.raise_first()
+    return batch
 
 
 def _open(source: Any, reading: Reading) -> Table:
@@ -136,9 +149,9 @@ def _joined(directory: Directory, columns: set[str]) -> Directory:
     return directory
 
 
-def _unread_sides(table: Table) -> list[str]:
+def _unread(table: Table) -> list[str]:
     return [
-        f"{table.name}: {header!r} is not read. A short position needs a negative quantity."
+        f"{table.name}: {header!r} is not read. {_UNREAD[key(header)]}"
         for header in table.headers
-        if key(header) in _SIDES and header not in table.mapped.values()
+        if key(header) in _UNREAD and header not in table.mapped.values()
     ]

@@ -22,7 +22,7 @@ COMMANDS = (
     "correlation alder-bank.csv euro-index.csv",
     "firm firms.csv",
     "bond bonds.csv",
-    "ratings rating-matrix.csv --spreads rating-spreads.csv",
+    "ratings rating-matrix.csv --spreads rating-spreads.csv --adjustment kk",
 )
 
 
