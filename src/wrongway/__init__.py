@@ -38,16 +38,14 @@ if TYPE_CHECKING:
     from wrongway.products.product import Product
     from wrongway.report import plot
     from wrongway.vulnerable.greeks import Greeks, greeks
-    from wrongway.vulnerable.models import (
-        Baule,
-        DefaultFree,
-        FirstPassage,
-        FixedRecovery,
-        Independent,
-        Klein,
-        Model,
-        VariableBoundary,
-    )
+    from wrongway.vulnerable.models.baule import Baule
+    from wrongway.vulnerable.models.default_free import DefaultFree
+    from wrongway.vulnerable.models.first_passage import FirstPassage
+    from wrongway.vulnerable.models.fixed_recovery import FixedRecovery
+    from wrongway.vulnerable.models.independent import Independent
+    from wrongway.vulnerable.models.klein import Klein
+    from wrongway.vulnerable.models.model import Model
+    from wrongway.vulnerable.models.variable_boundary import VariableBoundary
     from wrongway.vulnerable.valuation import Valuation, value
 
 __version__ = "1.0.0"
@@ -134,16 +132,14 @@ _MODULES = {
     "products.product": ("Product",),
     "report": ("plot",),
     "vulnerable.greeks": ("Greeks", "greeks"),
-    "vulnerable.models": (
-        "Baule",
-        "DefaultFree",
-        "FirstPassage",
-        "FixedRecovery",
-        "Independent",
-        "Klein",
-        "Model",
-        "VariableBoundary",
-    ),
+    "vulnerable.models.baule": ("Baule",),
+    "vulnerable.models.default_free": ("DefaultFree",),
+    "vulnerable.models.first_passage": ("FirstPassage",),
+    "vulnerable.models.fixed_recovery": ("FixedRecovery",),
+    "vulnerable.models.independent": ("Independent",),
+    "vulnerable.models.klein": ("Klein",),
+    "vulnerable.models.model": ("Model",),
+    "vulnerable.models.variable_boundary": ("VariableBoundary",),
     "vulnerable.valuation": ("Valuation", "value"),
 }
 

@@ -13,12 +13,15 @@ from numpy.typing import ArrayLike
 
 from wrongway.errors import InputError, RowError
 from wrongway.numerics.jets import value_of
+from wrongway.numerics.primitives import bits
+from wrongway.numerics.threads import in_parallel
 from wrongway.numerics.types import Real
 
 Data = TypeVar("Data")
 
 LARGEST = sys.float_info.max
 SMALLEST = sys.float_info.min
+_WORTH_THREADS = 400_000  # Elements whose check takes longer than starting a thread.
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +34,15 @@ class Range:
     """Completes "It must be ...". """
     unit: str | None = None
     """Given for a decimal that people mistake for a percentage: "" or " a year"."""
+
+    def holds(self, numbers: Real) -> bool:
+        """Whether all the numbers lie in the range."""
+        array = np.asarray(numbers)
+        if not array.size:
+            return True
+        if self.low == 0.0 and array.view(np.uint64).max() <= bits(self.high):
+            return True  # One pass, not two: as integers, negatives and NaN are the largest.
+        return bool(self.low <= array.min() and array.max() <= self.high)
 
     def explain(self, name: str, number: float) -> str:
         """Say what is wrong with `number`, and what to write instead."""
@@ -107,8 +119,8 @@ def checked(name: str, given: Any, allowed: Range | None = None) -> Real:
     if isinstance(given, float | int) and allowed.low <= given <= allowed.high:
         return float(given)
     numbers = as_real(name, given)
-    array = np.asarray(numbers)
-    if array.size and not (allowed.low <= array.min() and array.max() <= allowed.high):
+    if not allowed.holds(numbers):
+        array = np.asarray(numbers)
         bad = ~((array >= allowed.low) & (array <= allowed.high))
         raise RowError(np.asarray(bad), lambda i: allowed.explain(name, float(array.flat[i])))
     return numbers
@@ -164,7 +176,7 @@ def plain(result: ArrayLike) -> Real:
     return float(array) if array.ndim == 0 else array
 
 
-def checked_fields(data: Data) -> Data:
+def checked_fields(data: Data, threads: int | None = 1) -> Data:
     """Copy a frozen dataclass, with each field that `RANGES` names `checked`.
 
     An optional field may be None, and a term structure is left to be checked where it is read.
@@ -172,17 +184,30 @@ def checked_fields(data: Data) -> Data:
     copy = object.__new__(type(data))
     fields = copy.__dict__
     fields.update(data.__dict__)
+    unchecked = []
     for name, low, high, optional in _numeric_fields(type(data)):  # type: ignore[arg-type]
         given = fields[name]
-        if type(given) is float and low <= given <= high:
-            continue
-        if given is None and optional:
-            continue
-        if not (name == "spread" and callable(given)) and not (
-            name == "rate" and hasattr(given, "zero_rate")
-        ):
-            fields[name] = checked(name, given)
+        if isinstance(given, (float, int)) and low <= given <= high:
+            fields[name] = float(given)
+        elif not (optional if given is None else _is_term_structure(name, given)):
+            fields[name] = as_real(name, given)
+            unchecked.append(name)
+    if unchecked:
+        good = {}
+
+        def check(i: int, _: int) -> None:
+            good[unchecked[i]] = RANGES[unchecked[i]].holds(fields[unchecked[i]])
+
+        many = max(np.size(fields[name]) for name in unchecked) > _WORTH_THREADS
+        in_parallel(check, len(unchecked), threads if many else 1, size=1)
+        for name in unchecked:
+            if not good[name]:
+                checked(name, fields[name])
     return copy
+
+
+def _is_term_structure(name: str, given: Any) -> bool:
+    return callable(given) if name == "spread" else name == "rate" and hasattr(given, "zero_rate")
 
 
 @functools.cache

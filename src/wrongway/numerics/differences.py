@@ -8,9 +8,9 @@ import numpy as np
 
 from wrongway.numerics.jets import Jet, chain, value_of
 
-_FIRST_STEP = 0.125  # Of each input's scale.
-_LEVELS = 9
-_AGREEMENT = 1e-6  # Between orders four and six, of which the sixth is far the better.
+_FIRST_STEP = 0.0625  # Of each input's scale.
+_LEVELS = 22
+_AGREEMENT = 1e-8  # Between orders four and six, of which the sixth is far the better.
 _NOISE = 1e-13
 _PARTNERS = (-1.0, 0.7)  # The second point of a level: opposite the first, or on the same side.
 

@@ -31,7 +31,8 @@ _EXP2 = (
 # fmt: on
 LOG2_E = 1 / math.log(2)
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
-_ROUNDER = 1.5 * 2.0**52 + 1023  # Adding it rounds, and leaves a biased exponent in the low bits.
+_UNBIASED_ROUNDER = 1.5 * 2.0**52  # Adding it rounds, and leaves the whole number in the low bits.
+_ROUNDER = _UNBIASED_ROUNDER + 1023
 _ROOT_HALF_BITS = bits(math.sqrt(0.5))
 
 
@@ -55,7 +56,7 @@ def clipped(x: Any, limit: float) -> Any:
 
 @inline
 def split_exp(x: float) -> tuple[float, float]:
-    """Write exp(x) as scale (1 + rest). The scale is 0 below e^-708.7 and infinite above e^709.4."""
+    """Write exp(x) as scale (1 + rest). The scale is 0 for x < -708.7 and infinite past 709.4."""
     x = smaller(709.8, larger(-709.0, x))
     shifted = x * LOG2_E + _ROUNDER
     power = shifted - _ROUNDER
@@ -77,9 +78,10 @@ def _expm1(x: float) -> float:
 def quick_exp2(x: float) -> float:
     """2^x for x <= 0, within 2e-14 of itself and never below 2^-1000. For quadrature nodes."""
     x = x if x > -1000.0 else -1000.0
-    shifted = x + _ROUNDER
-    fraction = x - (shifted - _ROUNDER)
-    return float(from_bits(bits(shifted) << 52) * polynomial(fraction, _EXP2))
+    shifted = x + _UNBIASED_ROUNDER
+    fraction = x - (shifted - _UNBIASED_ROUNDER)
+    # Adding to the exponent's bits spares the multiplier, which is the unit in demand.
+    return from_bits(bits(polynomial(fraction, _EXP2)) + (bits(shifted) << 52))
 
 
 @inline

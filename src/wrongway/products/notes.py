@@ -104,7 +104,7 @@ class IndexNote(_Note):
         low, high = self.lower_level, self.upper_level
         refuse(
             low > high,
-            "lower_level: {low:.10g} is above the upper_level of {high:.10g}. Swap or correct them.",
+            "lower_level: {low:.10g} is above the upper_level of {high:.10g}. Correct one of them.",
             low=low,
             high=high,
         )

@@ -1,4 +1,4 @@
-"""A claim's default-free value and expected loss: in closed form, or by quadrature where that fails.
+"""A claim's default-free value and expected loss: in closed form, or else by quadrature.
 
 The closed forms subtract terms that are accurate in absolute terms only. Each comes with a bound
 on its error, and the few rows where the bound is not small beside the value (far out of the money,
@@ -148,7 +148,7 @@ def _integrated(
         whole[rows] = part
         return whole
 
-    few = Law(*map(take, law[:5]), None, None)
+    few = Law._make([*map(take, law[:5]), None, None])
     parts = [Region(Piece(*map(take, piece)), when, take(far)) for piece, when, far in regions]
     exact = integrate(parts, few, TOTAL_LOSS, 0.0, threads)[0]
     lost = 0.0

@@ -77,7 +77,7 @@ def greeks(
     `only` names the greeks that are wanted, to save the time of the others.
     """
     thread_count(threads)
-    position = position_of(product, market, model, quantity, ratio)
+    position = position_of(product, market, model, quantity, ratio, threads)
     names = [only] if isinstance(only, str) else _INPUTS if only is None else only
     inputs = {**vars(position.product), **vars(position.market), **vars(position.model)}
     wanted = [name for name in names if _INPUTS[chosen("only", name, list(_INPUTS))] in inputs]
@@ -102,7 +102,7 @@ def _moved(position: Position, moves: dict[str, Jet]) -> Position:
     """Add to each input its move: a jet that is zero, and has a derivative of one."""
 
     def move(data: Any) -> Any:
-        changes = {}
+        changes: dict[str, Any] = {}
         for name, given in vars(data).items():
             shift = moves.get("maturity" if name == "payment_date" else name, 0.0)
             if name == "rate" and hasattr(given, "zero_rate"):

@@ -1,9 +1,10 @@
 """A linear payoff on one side of a strike: the term from which every closed form is summed.
 
-With u the standardised log of the underlying at maturity, the payoff is cash + asset e^(s u - s^2/2)
-in today's money, for u on one side of the strike. Each closed-form model has a kernel that takes
-the arguments of `half_line` and then its own, and returns four numbers: the term's default-free
-value, its expected loss, the default probability, and a bound on the error of the first two.
+With u the standardised log of the underlying at maturity, the payoff in today's money is
+cash + asset exp(s u - s^2/2), for u on one side of the strike. Each closed-form model has a kernel
+that takes the arguments of `half_line` and then its own, and returns four numbers: the term's
+default-free value, its expected loss, the default probability, and a bound on the error of the
+first two.
 """
 
 from typing import Any

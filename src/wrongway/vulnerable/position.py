@@ -83,7 +83,12 @@ class Position(NamedTuple):
 
 
 def position_of(
-    product: Product, market: Market, model: Model, quantity: Any, ratio: Any
+    product: Product,
+    market: Market,
+    model: Model,
+    quantity: Any,
+    ratio: Any,
+    threads: int | None = 1,
 ) -> Position:
     """Check the inputs, one by one and against each other."""
     if not (
@@ -94,8 +99,8 @@ def position_of(
             f"Give a product, a market and a model, in that order, such as Call(...), Market(...) "
             f"and Klein(...). These are: {given}."
         )
-    terms: Any = checked_fields(product)
-    market, model = checked_fields(market), checked_fields(model)
+    terms: Any = checked_fields(product, threads)
+    market, model = checked_fields(market, threads), checked_fields(model, threads)
     quantity, ratio = checked("quantity", quantity), checked("ratio", ratio)
     shape = common_shape(
         {**vars(terms), **vars(market), **vars(model), "quantity": quantity, "ratio": ratio}

@@ -1,7 +1,7 @@
 """One integral that gives the expected loss under every structural model.
 
 The underlying ends at F exp(s u - s^2/2), with u standard normal. Given u, the log of the writer's
-assets over the default boundary A is normal, with a mean x(u) and a deviation c = v sqrt(1 - rho^2).
+assets over the default boundary A is normal, with mean x(u) and deviation c = v sqrt(1 - rho^2).
 So the share of the promise that is lost has a closed form in y = x/c,
 
     lost [N(-y) - kept (A/L) exp(t x + t^2 c^2/2) N(-sign(t) (y + t c))],

@@ -50,8 +50,7 @@ def outcomes_of(claim: Claim, law: Law) -> list[Region]:
 def _by_touch(
     touched: Iterable[Piece], untouched: Iterable[Piece], barrier: Barrier, law: Law
 ) -> list[Region]:
-    level = barrier.level
-    already = barrier.touched | (law.spot <= level if barrier.down else law.spot >= level)
+    level, already = barrier.level, barrier.seen_from(law.spot).touched
     if barrier.daily:
         level = level * exp((-1.0 if barrier.down else 1.0) * _DAILY_SHIFT * law.market.volatility)
     distance: Any = log_ratio(law.spot, level)

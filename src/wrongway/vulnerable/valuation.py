@@ -55,7 +55,7 @@ def value(
     """
     if threads is not None:
         thread_count(threads)
-    position = position_of(product, market, model, quantity, ratio)
+    position = position_of(product, market, model, quantity, ratio, threads)
     free, adjustment, probability = position.outcome(threads)
     worth, spread = _net(free, adjustment, position.time, threads=threads)
     require_finite("value", worth)
@@ -68,7 +68,7 @@ def shaped(result: Any, shape: tuple[int, ...]) -> Real:
     """Give a result the shape of the inputs, including those that it does not depend on."""
     if not shape:
         return float(result)
-    return result if np.shape(result) == shape else np.full(shape, result, dtype=np.float64)  # type: ignore[no-any-return]
+    return result if np.shape(result) == shape else np.full(shape, result, dtype=np.float64)
 
 
 def require_finite(name: str, result: Any) -> None:

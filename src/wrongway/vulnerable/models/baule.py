@@ -65,6 +65,9 @@ class Baule(Model):
             threads=threads,
         )
 
+        if claim.barrier:  # A touch is not undone by asking for the price at another spot.
+            claim = claim._replace(barrier=claim.barrier.seen_from(law.spot))
+
         def price(spot: Any) -> Any:
             return default_free_value(claim, law._replace(spot=spot), threads)
 

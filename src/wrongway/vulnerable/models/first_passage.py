@@ -100,7 +100,7 @@ def _closed_form(
         tilted(term, where(weight > 0.0, rho * image, 0.0)), image - k, -rho
     )
 
-    # The weight can overflow as its probability underflows, but their product is n(k) times Mills's ratio.
+    # The weight can overflow as its probability underflows. Their product is n(k) x Mills's ratio.
     z, bell = value_of(k) - value_of(image), exp(-0.5 * value_of(k) * value_of(k))
     returns = where(z > 0.0, bell * scaled_tail(z), value_of(weight) - bell * scaled_tail(-z))
     probability = smaller(normal_cdf(value_of(k)) + where(distance > 0.0, returns, 0.0), 1.0)

@@ -49,7 +49,7 @@ class FixedRecovery(Model):
         correlation: ArrayLike,
         recovery: ArrayLike,
     ) -> Self:
-        """The model of a writer that defaults if its assets, growing at `rate`, end below its debt."""
+        """A writer that defaults if its assets, which grow at `rate`, end below its debt."""
         given = {"assets": assets, "asset_volatility": asset_volatility, "debt": debt}
         given |= {"rate": rate, "recovery": recovery}
         firm = {name: checked(name, x) for name, x in given.items()}

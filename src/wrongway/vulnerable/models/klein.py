@@ -1,7 +1,7 @@
 """Default at maturity below a fixed boundary, with recovery in proportion to the assets.
 
-With G the assets' forward, v their deviation and k = ln(D*/G)/v + v/2, default has probability N(k),
-and
+With G the assets' forward, v their deviation and k = ln(D*/G)/v + v/2, default has probability
+N(k), and
 
     adjustment = B E[payoff; default] - (1 - alpha) B E[payoff V_T/D; default].
 

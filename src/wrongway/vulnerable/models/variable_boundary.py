@@ -49,7 +49,7 @@ def _probability(
     law, default = Law(*map(value_of, law)), Default(*map(value_of, default))
     k = threshold(default.assets, default.boundary, default.growth, default.deviation)
     digitals = [
-        Region(Piece(value_of(p.low), value_of(p.high), 1.0), when, value_of(distance))
+        Region(Piece(p.low, p.high, 1.0 * (p.low < p.high)), when, value_of(distance))
         for p, when, distance in regions
     ]
     writer = below_threshold(k, default.correlation, 1.0)
