@@ -43,6 +43,20 @@ def test_each_entry_of_a_printed_list_is_judged_alone():
         list(case.judge(0.1))
 
 
-def test_an_unknown_source_is_refused():
-    with pytest.raises(InputError, match="'newton' is not known"):
-        validate("newton")
+@pytest.mark.parametrize(
+    ("sources", "count"),
+    [
+        (["Baule tables"], 123),
+        (["Klein 1996, table 1"], 90),
+        (["klein1996-t1-1"], 1),
+        (["klein1996-t1", "klein1996-t1-1", "meissner-counter"], 108),
+    ],
+)
+def test_figures_are_picked_by_family_source_or_id(sources, count):
+    assert len(validate(*sources)) == count
+
+
+@pytest.mark.parametrize("source", ["newton", "Klein 1996, table 9"])
+def test_an_unknown_source_is_refused(source):
+    with pytest.raises(InputError, match=f"'{source}' is not known"):
+        validate(source)

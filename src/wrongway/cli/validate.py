@@ -10,7 +10,7 @@ import typer
 
 from wrongway.cli import options, terminal
 from wrongway.validation.figures import Figure, Status
-from wrongway.validation.runner import FAMILIES, chosen_families, recompute
+from wrongway.validation.runner import FAMILIES, chosen_families, picked, recompute
 
 COLUMNS = ("id", "source", "printed", "computed", "status", "note")
 HEADINGS = {
@@ -25,7 +25,8 @@ def validate(
     sources: Annotated[
         list[str] | None,
         typer.Argument(
-            help=f"Only the families whose names start so, of: {', '.join(FAMILIES)}.",
+            help="Only these: an author, a source such as 'Klein 1996, table 2', or a family: "
+            f"{', '.join(FAMILIES)}.",
             show_default=False,
         ),
     ] = None,
@@ -46,7 +47,8 @@ def validate(
 
     from wrongway.tables import Output
 
-    families = chosen_families(sources or ())
+    sources = sources or []
+    families = chosen_families(sources)
     if output is not None:
         Output(output)  # An ending that names no format is refused before the work.
     with ExitStack() as stack:
@@ -55,9 +57,9 @@ def validate(
             from wrongway.report.validation_page import validation_page
 
             write_page = stack.enter_context(writing_page(report))
-        figures = _recomputed(families)
+        figures = picked(_recomputed(families), sources)
         if report is not None:
-            write_page(validation_page(figures, sources or ()))
+            write_page(validation_page(figures, sources))
 
     if output is not None:
         columns = {name: [getattr(figure, name) for figure in figures] for name in COLUMNS}
@@ -72,11 +74,11 @@ def validate(
     terminal.finish(len(failures), len(figures), failures)
 
 
-def _recomputed(families: Sequence[str]) -> list[Figure]:
-    figures: list[Figure] = []
+def _recomputed(families: Sequence[str]) -> dict[str, list[Figure]]:
+    figures = {}
     with terminal.progress(len(families), "Recomputing families") as advance:
         for family in families:
-            figures += recompute(family)
+            figures[family] = recompute(family)
             advance(1)
     return figures
 

@@ -25,9 +25,10 @@ FAMILIES: Mapping[str, str] = {
 def validate(*sources: str) -> list[Figure]:
     """Recompute published figures, and judge each against what was printed.
 
-    `sources` picks families by the start of their names, such as "klein". The default is all.
+    Each of `sources` is the start of a family's name, such as "klein", or of a source or an id that
+    begins with its author, such as "Klein 1996, table 2". The default is all.
     """
-    return [figure for name in chosen_families(sources) for figure in recompute(name)]
+    return picked({name: recompute(name) for name in chosen_families(sources)}, sources)
 
 
 def recompute(family: str) -> list[Figure]:
@@ -36,12 +37,43 @@ def recompute(family: str) -> list[Figure]:
 
 
 def chosen_families(sources: Sequence[str]) -> list[str]:
-    """The families whose names start with any of `sources`, or all if there are none."""
-    starts = tuple(str(source).strip().lower().replace(" ", "-") for source in sources)
-    for source, start in zip(sources, starts, strict=True):
-        if not any(name.startswith(start) for name in FAMILIES):
-            raise InputError(
-                f"source: {source!r} is not known. Give one of these, or its start: "
-                f"{', '.join(FAMILIES)}."
-            )
-    return [name for name in FAMILIES if not starts or name.startswith(starts)]
+    """The families in which the figures of `sources` are to be found."""
+    wanted: set[str] = set()
+    for source in sources:
+        start = _plain(source)
+        found = [name for name in FAMILIES if name.startswith(start)]
+        found = found or [name for name in FAMILIES if start.startswith(name.partition("-")[0])]
+        if not found:
+            raise _unknown(source)
+        wanted.update(found)
+    return [name for name in FAMILIES if not sources or name in wanted]
+
+
+def picked(families: Mapping[str, list[Figure]], sources: Sequence[str]) -> list[Figure]:
+    """Those figures of the recomputed `families` that `sources` ask for."""
+
+    def asks_for(source: str, family: str, figure: Figure) -> bool:
+        start = _plain(source)
+        labels = (f"{_plain(label)}-" for label in (figure.id, figure.source))
+        return family.startswith(start) or any(label.startswith(f"{start}-") for label in labels)
+
+    every = [(family, figure) for family, figures in families.items() for figure in figures]
+    for source in sources:
+        if not any(asks_for(source, *each) for each in every):
+            raise _unknown(source)
+    return [
+        figure
+        for family, figure in every
+        if not sources or any(asks_for(source, family, figure) for source in sources)
+    ]
+
+
+def _plain(label: str) -> str:
+    return "-".join(str(label).lower().replace(",", " ").split())
+
+
+def _unknown(source: str) -> InputError:
+    return InputError(
+        f"source: {source!r} is not known. Give a source such as 'Klein 1996, table 2', or one of "
+        f"these or its start: {', '.join(FAMILIES)}."
+    )
