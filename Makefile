@@ -9,7 +9,7 @@ DEV := $(ENVS)/dev/bin
 demo: $(DEMO)/installed
 	rm -rf build/demo
 	$(DEMO)/wrongway example build/demo
-	$(DEMO)/wrongway price build/demo/book.csv --date 2026-12-21 --report build/demo/report.html
+	$(DEMO)/wrongway price build/demo/book.csv --report build/demo/report.html
 
 test: $(DEV)/installed
 	$(DEV)/pytest -q -n auto --maxprocesses 4 --dist worksteal

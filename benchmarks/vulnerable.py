@@ -8,6 +8,7 @@ import QuantLib as ql
 from scipy.special import ndtr, owens_t
 
 import wrongway as ww
+from benchmarks.thesis_simulation import thesis_simulation
 from benchmarks.timing import Row, best_of
 
 ROWS = 1_000_000
@@ -111,6 +112,10 @@ def run():
         ("A million Klein down-and-out puts", ww.DownAndOutPut, ww.Klein, "at most 1x"),
     ):
         rows.append(Row(task, timed(product, model), BASELINE, baseline, target))
+    exact, simulated = timed(ww.Call, ww.VariableBoundary) / ROWS, best_of(thesis_simulation, 3)
+    rows.append(
+        Row("One of those variable-boundary calls", exact, "Inglis's simulation", simulated)
+    )
     for model in (
         ww.DefaultFree,
         ww.Independent,

@@ -6,11 +6,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wrongway.errors import InputError, RowError
-from wrongway.inputs import FINITE, RANGES, RATE, checked, common_shape, one_number, plain, refuse
+from wrongway.inputs import (
+    FINITE,
+    PARTIAL_RECOVERY,
+    RANGES,
+    RATE,
+    checked,
+    common_shape,
+    one_number,
+    plain,
+    refuse,
+)
 from wrongway.market.discounting import Rate, one_curve, refuse_mixed_dates
 from wrongway.market.periods import LENGTH, whole_steps
 from wrongway.numerics.types import Floats, Real
-from wrongway.reduced_form.defaults import PARTIAL_RECOVERY
 from wrongway.reduced_form.forward_tree import ForwardTree
 from wrongway.reduced_form.spread_option import SpreadOption, Terms, terms_of
 from wrongway.reduced_form.spreads import Spread, zero_spreads

@@ -1,14 +1,12 @@
 """What the models share about default: recovery, its probabilities, and its cost."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from wrongway.inputs import Range, plain
+from wrongway.inputs import plain
 from wrongway.numerics.types import Floats, Real
 
-PARTIAL_RECOVERY = Range(0.0, math.nextafter(1.0, 0.0), "from 0 to below 1", "")
 """Where default is inferred from a price, it must lose something."""
 
 

@@ -13,6 +13,7 @@ from wrongway.errors import InputError
 from wrongway.inputs import (
     FINITE,
     NON_NEGATIVE,
+    PARTIAL_RECOVERY,
     RATE,
     SPREAD,
     Range,
@@ -26,7 +27,6 @@ from wrongway.inputs import (
 from wrongway.market.discounting import Rate, one_curve
 from wrongway.market.periods import LENGTH, per_period, period_ends
 from wrongway.numerics.types import Floats, Real
-from wrongway.reduced_form.defaults import PARTIAL_RECOVERY
 
 _SIGNED_SPREAD = Range(-1.0, 5.0, "from -1 to 5", " a year")
 

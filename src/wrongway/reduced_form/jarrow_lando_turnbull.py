@@ -7,11 +7,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from wrongway.errors import InputError
-from wrongway.inputs import RANGES, chosen, one_number
+from wrongway.inputs import PARTIAL_RECOVERY, RANGES, chosen, one_number
 from wrongway.market.discounting import Rate, one_curve
 from wrongway.market.periods import LENGTH
 from wrongway.numerics.types import Bools, Floats
-from wrongway.reduced_form.defaults import PARTIAL_RECOVERY
 from wrongway.reduced_form.ratings import TransitionMatrix
 from wrongway.reduced_form.spreads import Spread, zero_spreads
 

@@ -10,6 +10,7 @@ from wrongway.errors import InputError
 from wrongway.inputs import (
     FINITE,
     NON_NEGATIVE,
+    PARTIAL_RECOVERY,
     POSITIVE,
     RATE,
     SHARE,
@@ -26,7 +27,7 @@ from wrongway.market.lattice import Lattice
 from wrongway.market.periods import LENGTH, ROUNDING, per_period, period_ends, refuse_after
 from wrongway.numerics.types import Floats, Real
 from wrongway.reduced_form.bond_option import BondOptions
-from wrongway.reduced_form.defaults import PARTIAL_RECOVERY, VulnerableValue
+from wrongway.reduced_form.defaults import VulnerableValue
 from wrongway.reduced_form.rate_swap import swap_value
 
 RecoveryOf: TypeAlias = Literal["treasury", "face"]

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wrongway.inputs import one_number, refuse
+from wrongway.inputs import PARTIAL_RECOVERY, one_number, refuse
 from wrongway.market.periods import LENGTH, ROUNDING, period_ends
-from wrongway.reduced_form.defaults import PARTIAL_RECOVERY, conditional
+from wrongway.reduced_form.defaults import conditional
 from wrongway.reduced_form.jarrow_lando_turnbull import (
     Adjustment,
     JarrowLandoTurnbull,
