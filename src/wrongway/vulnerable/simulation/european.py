@@ -64,7 +64,7 @@ class European:
 
 
 class EffectiveSpread(European):
-    """Baule's formula has no paths of its own, so it is applied to simulated default-free values."""
+    """Baule's formula has no paths, so it is applied to simulated default-free values."""
 
     def __init__(self, position: Position, steps: int | None) -> None:
         from scipy.special import log_ndtr, ndtri

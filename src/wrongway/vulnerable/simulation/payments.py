@@ -39,7 +39,7 @@ def promised(claim: Claim, price: Any, touched: bool) -> Any:
 
 
 class Payment:
-    """`size` units of a claim, fixed at `fixing` and due at `time`, from a writer who may default."""
+    """`size` units of a claim, fixed at `fixing` and due at `time`."""
 
     def __init__(
         self,
