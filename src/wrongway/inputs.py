@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from wrongway.errors import InputError, RowError
 from wrongway.numerics.jets import value_of
-from wrongway.numerics.primitives import bits
+from wrongway.numerics.primitives import anywhere, bits
 from wrongway.numerics.threads import in_parallel
 from wrongway.numerics.types import Real
 
@@ -149,7 +149,7 @@ def refuse(bad: ArrayLike, message: str | Callable[..., str], /, **values: Any) 
     `message` is a format string, or a function, of the `values` at one bad element. It starts
     with the input's name: "default_boundary: {boundary:g} is above the debt. Lower it."
     """
-    if bad is False or not np.any(bad):
+    if not anywhere(bad):
         return
     mask, *arrays = np.broadcast_arrays(
         np.asarray(bad, dtype=bool), *map(value_of, values.values())

@@ -27,6 +27,9 @@ def test_each_edge_is_the_limit_of_its_neighbours(product, model):
         found = ww.value(*build(product, model, inputs), quantity=inputs.get("quantity", 1))
         for result in (found.value, found.credit_adjustment, found.default_probability):
             assert np.ptp(result) < 1e-7, name
+        edge = row | {name: values[0]}
+        alone = ww.value(*build(product, model, edge), quantity=edge.get("quantity", 1))
+        assert alone.value == np.ravel(found.value)[0], name
 
 
 @pytest.mark.parametrize("model", ["default-free", *MODELS])

@@ -18,6 +18,7 @@ ENTRY = "wrongway_kernel"
 """The name of the one function that each piece of machine code exports."""
 
 _DIGEST_SIZE = 32
+_BUILT: list[str] = []
 _ENGINES: list[Any] = []  # An engine owns its code, so it must outlive every call.
 
 
@@ -26,9 +27,9 @@ def load(key: str, purpose: str, build: Callable[[], bytes]) -> int:
     name = hashlib.sha256((key + _toolchain()).encode()).hexdigest()[:32] + ".kernel"
     code = _read(name)
     if code is None:
-        logging.getLogger("wrongway").warning(
-            "Compiling %s for this machine. This happens once, and takes a few seconds.", purpose
-        )
+        why = " for this machine. This happens once, and takes a few seconds"
+        logging.getLogger("wrongway").warning("Compiling %s%s.", purpose, "" if _BUILT else why)
+        _BUILT.append(name)
         code = build()
         _write(name, code)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())

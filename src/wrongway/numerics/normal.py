@@ -97,6 +97,8 @@ def normal_quantile(below: Any, above: Any) -> Any:
     which N cannot tell from infinity and which arithmetic can still use.
     """
     (result,) = _quantile_rows(value_of(below), value_of(above))
+    if value_of(below) is below:
+        return result
     slope = where(abs(result) < 37.0, 1.0 / larger(normal_pdf(result), 1e-300), 0.0)
     return chain(result, [below], [slope], lambda i, j: result * slope * slope)
 

@@ -5,12 +5,26 @@ from typing import Any
 
 import numpy as np
 
+_SCALARS = (bool, float, np.bool_)
+
 
 def where(condition: Any, if_true: Any, if_false: Any) -> Any:
     """Choose between two numbers without a branch."""
     if condition is True or condition is False:
         return if_true if condition else if_false
+    if type(condition) is np.bool_ and isinstance(if_true, float) and isinstance(if_false, float):
+        return np.float64(if_true if condition else if_false)
     return np.where(condition, if_true, if_false)
+
+
+def anywhere(x: Any) -> bool:
+    """`np.any`, without the microseconds that it takes over one number. Not for kernels."""
+    return bool(x if isinstance(x, _SCALARS) else np.any(x))
+
+
+def everywhere(x: Any) -> bool:
+    """`np.all`, likewise."""
+    return bool(x if isinstance(x, _SCALARS) else np.all(x))
 
 
 def polynomial(x: Any, coefficients: tuple[float, ...]) -> Any:

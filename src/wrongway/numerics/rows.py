@@ -18,6 +18,10 @@ _BLOCK = 32
 """Rows in one pass of the inner loop. Short blocks are padded, so that one row alone runs the
 very instructions that it would among a million, and gives the same bits."""
 
+_NO_COLUMNS = array("q", bytes(8 * 256))
+
+# Each input, and then each output, has the address of its array in `columns`. Where that is 0 it is
+# one number, which has the same position in `cells`.
 _DRIVER = """
 def driver(start, stop, cells_address, columns_address):
     cells, columns = floats_at(cells_address), integers_at(columns_address)
@@ -29,7 +33,8 @@ def driver(start, stop, cells_address, columns_address):
         for i in range({trips}):
             {results} = row({arguments})
         for j in range({outputs}):
-            target = floats_at(columns[{inputs} + j] + 8 * first)
+            place = columns[{inputs} + j]
+            target = floats_at(place + 8 * first if place else cells_address + 8 * ({inputs} + j))
             for i in range(count):
                 target[i] = results[j * BLOCK + i]
 """
@@ -63,11 +68,11 @@ class RowKernel:
 
     def __call__(self, *inputs: Any, threads: int | None = 1) -> tuple[Any, ...]:
         for x in inputs:
-            if type(x) is not float:
+            if not isinstance(x, float):
                 break
         else:
             return self._one_row(inputs)
-        if any(isinstance(x, Jet) for x in inputs):
+        if Jet in map(type, inputs):
             return in_slices(self.row, inputs, threads)
         shape = np.broadcast_shapes(*(x.shape for x in inputs if isinstance(x, np.ndarray)))
         if not shape:
@@ -75,12 +80,9 @@ class RowKernel:
         return self._many_rows(inputs, shape, threads)
 
     def _one_row(self, inputs: tuple[Any, ...]) -> tuple[float, ...]:
-        cells, results = array("d", inputs), array("d", bytes(8 * self.outputs))
-        first = results.buffer_info()[0]
-        columns = array("q", bytes(8 * len(inputs)))
-        columns.extend(range(first, first + 8 * self.outputs, 8))
-        self._entry(0, 1, cells.buffer_info()[0], columns.buffer_info()[0])
-        return tuple(results)
+        cells = array("d", inputs + (0.0,) * self.outputs)
+        self._entry(0, 1, cells.buffer_info()[0], _NO_COLUMNS.buffer_info()[0])
+        return tuple(cells[len(inputs) :])
 
     def _many_rows(
         self, inputs: tuple[Any, ...], shape: tuple[int, ...], threads: int | None

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wrongway.numerics.elementary import larger, smaller
-from wrongway.numerics.primitives import where
+from wrongway.numerics.primitives import anywhere, everywhere, where
 
 
 class Piece(NamedTuple):
@@ -30,7 +30,7 @@ class Piece(NamedTuple):
         """The part of this piece between two prices. Where there is none, it pays nothing."""
         low, high = larger(low, self.low), smaller(high, self.high)
         some = low < high
-        if np.all(some):
+        if everywhere(some):
             return self._replace(low=low, high=high)
         level, slope = where(some, self.level, 0.0), where(some, self.slope, 0.0)
         return Piece(low, larger(low, high), level, slope, self.anchor)
@@ -105,7 +105,7 @@ def payoff_at(pieces: Iterable[Piece], price: Any) -> Any:
 
 def paying(pieces: Iterable[Piece]) -> tuple[Piece, ...]:
     """Drop the pieces that pay nothing in any row."""
-    return tuple(piece for piece in pieces if np.any(piece.level) or np.any(piece.slope))
+    return tuple(piece for piece in pieces if anywhere(piece.level) or anywhere(piece.slope))
 
 
 def positive_part(pieces: Iterable[Piece]) -> tuple[Piece, ...]:

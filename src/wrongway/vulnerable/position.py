@@ -58,8 +58,8 @@ class Position(NamedTuple):
         maturity, payment_date = self.product.maturity, self.product.payment_date
         for amount, frequency in self.claim.coupons:
             count = np.maximum(np.ceil(value_of(maturity) * frequency - _SAME_DAY), 1.0)
-            count = np.where(amount == 0.0, 0.0, count)
-            for i in range(int(count.max(initial=0.0))):
+            count = where(amount == 0.0, 0.0, count)
+            for i in range(int(np.max(count, initial=0.0))):
                 back = where(i < count, i / frequency, 0.0)
                 paid = None if payment_date is None else payment_date - back
                 yield where(i < count, self.size * amount, 0.0), maturity - back, paid

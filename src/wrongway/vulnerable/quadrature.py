@@ -73,7 +73,7 @@ def integrate(
     market = (law.spot, (law.rate - law.dividend_yield) * law.time, s, law.rate * law.time)
     for piece, when, distance in regions:
         inputs = (*market, *piece, when, distance, *default, scale)
-        if any(isinstance(x, Jet) for x in inputs):
+        if Jet in map(type, inputs):
             part = differentiated(_integral, _with_scales(inputs), threads)
         else:
             part = _integral(*inputs, threads=threads)

@@ -4,10 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from wrongway.numerics.elementary import exp, log_ratio
-from wrongway.numerics.primitives import where
+from wrongway.numerics.primitives import anywhere, where
 from wrongway.products.claim import Barrier, Claim, Piece, paying, summed
 from wrongway.vulnerable.law import Law
 
@@ -54,7 +52,7 @@ def _by_touch(
     if barrier.daily:
         level = level * exp((-1.0 if barrier.down else 1.0) * _DAILY_SHIFT * law.market.volatility)
     distance: Any = log_ratio(law.spot, level)
-    if np.any(already):  # Then every ending counts as beyond the barrier.
+    if anywhere(already):  # Then every ending counts as beyond the barrier.
         distance = where(already, 0.0, distance)
         level = where(already, math.inf if barrier.down else 0.0, level)
     below, above = (0.0, level), (level, math.inf)

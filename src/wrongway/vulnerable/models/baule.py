@@ -19,7 +19,7 @@ from wrongway.inputs import chosen, refuse
 from wrongway.numerics.elementary import exp, expm1, larger, log, log1p, smaller
 from wrongway.numerics.jets import value_of
 from wrongway.numerics.normal import normal_cdf, normal_quantile
-from wrongway.numerics.primitives import where
+from wrongway.numerics.primitives import everywhere, where
 from wrongway.numerics.rows import row_kernel
 from wrongway.products.claim import Claim
 from wrongway.vulnerable.expectation import Outcome, default_free_value
@@ -72,7 +72,7 @@ class Baule(Model):
             return default_free_value(claim, law._replace(spot=spot), threads)
 
         free = price(law.spot)
-        at_near = free if np.all(value_of(near) == value_of(law.spot)) else price(near)
+        at_near = free if everywhere(value_of(near) == value_of(law.spot)) else price(near)
         weight = law.spot * (at_near - price(far)) / ((near - far) * where(free > 0.0, free, 1.0))
         if variant == "no-taylor":
             share = -weight * expm1(-on_underlying) - (1.0 - weight) * expm1(-exponent)

@@ -16,7 +16,7 @@ from wrongway.numerics.compiler import inline
 from wrongway.numerics.elementary import exp, log_ratio, smaller
 from wrongway.numerics.jets import value_of
 from wrongway.numerics.normal import normal_cdf, scaled_tail
-from wrongway.numerics.primitives import where
+from wrongway.numerics.primitives import anywhere, where
 from wrongway.numerics.rows import row_kernel
 from wrongway.products.claim import Claim, positive_part
 from wrongway.vulnerable.early_exercise import early_exercise
@@ -69,7 +69,7 @@ def _changes_sign(claim: Claim) -> bool:
             found = found | (piece.high - piece.low > 1e-12 * piece.low)
         return found
 
-    return bool(np.any(somewhere(1.0) & somewhere(-1.0)))
+    return anywhere(somewhere(1.0) & somewhere(-1.0))
 
 
 @inline
