@@ -114,7 +114,7 @@ def test_a_split_outside_the_period_is_no_concern():
     [
         (SHARES, {"start": "2030-01-01"}, "share 0 weekly returns.*runs from 2023-01-02"),
         (SHARES, {"start": "2024-01-01", "end": "2023-01-01"}, "after the end"),
-        (SHARES, {"frequency": "hourly"}, "Use daily, weekly or monthly"),
+        (SHARES, {"frequency": "hourly"}, "daily, weekly, monthly"),
         (SHARES, {"confidence": 95}, "Write 0.95"),
         (SHARES * 0 + 5, {}, "never vary"),
     ],
@@ -136,12 +136,30 @@ def test_rows_without_a_price_and_repeated_rows_are_left_out(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "Price,Close,High\nTicker,X,X\nDate,,\n2024-01-02,10.5,11\n2024-01-24,12,13\n",
+        "observation_date,INDEX\n2024-01-01,.\n2024-01-02,10.5\n2024-01-24,12\n",
+        "Date,Close/Last,Open\n01/24/2024,$12.00,$1\n01/02/2024,$10.50,$1\n",
+        "Date,Close\n2024-01-02 00:00:00+01:00,10.5\n2024-01-24 00:00:00+01:00,12\n",
+    ],
+)
+def test_other_common_layouts(tmp_path, text):
+    path = tmp_path / "prices.csv"
+    path.write_text(text)
+    found = read_prices(path)
+    assert list(found.dates.astype(str)) == ["2024-01-02", "2024-01-24"]
+    assert list(found.prices) == [10.5, 12]
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("Date,Close\n2024-01-02,10\n2024-01-03,0\n", "line 3, Close: 0 is not a price"),
         ("Date,Close\n2024-01-02,10\n2024-01-03,ten\n", "line 3"),
         ("Date,Close\n2024-01-02,10\n2024-01-02,11\n", "2024-01-02 has two prices"),
         ("Date,Open,High\n2024-01-02,10,11\n", "no column of closing prices"),
+        ("When,Close\n2024-01-02,10\n", "no column of dates"),
         ("Date,Close\n2024-01-02,\n", "holds no prices"),
     ],
 )

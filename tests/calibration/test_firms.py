@@ -108,6 +108,13 @@ def test_no_spread_means_no_boundary():
     assert firm.asset_volatility * firm.assets == pytest.approx(0.4 * 40)
 
 
+def test_a_certain_default_places_no_boundary():
+    bond = klein_debt(10, 0.1, 59, 0.25)[0]
+    market = {"equity": 10 - bond, "equity_volatility": 0.1, "spread": np.log(60 / bond) / 5 - 0.03}
+    with pytest.raises(InputError, match="certain default"):
+        firm_from_spread(**FIRM | market, bankruptcy_cost=0.25)
+
+
 def test_a_spread_that_no_boundary_explains_fails_its_row():
     with pytest.raises(RowError, match=r"spread: no default boundary .* gives 0\.2") as caught:
         firm_from_spread(**FIRM, spread=[0.01, 0.2], bankruptcy_cost=0.25)

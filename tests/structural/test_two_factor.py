@@ -208,3 +208,18 @@ def test_a_result_that_has_not_converged_is_refused(monkeypatch):
 def test_bad_input_is_named(bond, message):
     with pytest.raises(InputError, match=message):
         bond.value()
+
+
+def test_a_touch_in_the_first_instants_is_not_missed():
+    terms = FIRM | {"assets": 100.00001, "asset_volatility": 1e-4}
+    bond = LongstaffSchwartz(**terms, recovery=0.4).value()
+    assert bond.default_probability == pytest.approx(np.exp(-0.8), abs=1e-5)
+
+
+def test_a_square_root_rate_near_zero_converges_as_fast_as_any(monkeypatch):
+    rates = {"rate": 0.0, "mean_reversion": 0.1, "long_run_rate": 0.03, "rate_volatility": 0.1}
+    bond = KimRamaswamySundaresan(**KIM | rates, asset_rate_correlation=-0.5)
+    usual = bond.value()
+    monkeypatch.setattr(two_factor, "GRIDS", two_factor.GRIDS[:3])
+    gap = abs(bond.value().default_probability - usual.default_probability)
+    assert max(gap, usual.grid_error) < 1e-5

@@ -14,7 +14,7 @@ from scipy.special import ndtri
 
 from wrongway.calibration.price_history import PriceHistory, read_prices
 from wrongway.errors import InputError
-from wrongway.inputs import Range, checked
+from wrongway.inputs import Range, chosen, one_number
 from wrongway.market.dates import as_date
 from wrongway.numerics.types import Floats
 
@@ -34,6 +34,7 @@ FREQUENCIES = {
     "weekly": _Frequency(52, 13, lambda dates: (dates - 2).astype("datetime64[W]")),
     "monthly": _Frequency(12, 45, lambda dates: dates.astype("datetime64[M]")),
 }
+_CONFIDENCE = Range(0.01, 0.9999, "from 0.01 to 0.9999", "")
 FEWEST_RETURNS = 4
 """Fisher's interval needs this many."""
 ENOUGH_RETURNS = 52
@@ -75,10 +76,8 @@ def estimate_correlation(
     Only dates in both, from `start` to `end` inclusive, count. Returns run between the last of
     them in each day, week (Saturday to Friday) or month. Currencies are not converted.
     """
-    if frequency not in FREQUENCIES:
-        raise InputError(f"frequency: {frequency!r} is not known. Use daily, weekly or monthly.")
-    checked("confidence", confidence, Range(0.01, 0.9999, "from 0.01 to 0.9999", ""))
-    sampling = FREQUENCIES[frequency]
+    sampling = FREQUENCIES[chosen("frequency", frequency, FREQUENCIES)]
+    confidence = one_number("confidence", confidence, _CONFIDENCE)
     pair = [h if isinstance(h, PriceHistory) else read_prices(h) for h in (issuer, underlying)]
     first = np.datetime64(datetime.date.min if start is None else as_date("start", start))
     last = np.datetime64(datetime.date.max if end is None else as_date("end", end))
@@ -119,7 +118,10 @@ def estimate_correlation(
         frequency=frequency,
         start=dates[0].item(),
         end=dates[-1].item(),
-        warnings=(*_thin_data(dates, frequency), *(w for h in pair for w in _jumps(h, dates))),
+        warnings=(
+            *_thin_data(dates, frequency),
+            *(w for h in pair for w in (*h.warnings, *_jumps(h, dates))),
+        ),
     )
 
 

@@ -35,6 +35,22 @@ def unused_columns(table: Table) -> list[str]:
     ]
 
 
+def credit_inputs(rows: Rows) -> dict[str, Any]:
+    """The inputs that a book needs beside the results, unless the table shows them by our names.
+
+    A boundary fitted to a bankruptcy cost would be wrong without it.
+    """
+    table = rows.table
+    carried: dict[str, Any] = {}
+    for name in ("issuer", "debt", "bankruptcy_cost"):
+        if name in table.settings or table.mapped.get(name, name) != name:
+            text = name == "issuer"
+            carried[name] = (
+                rows.text(name, default="") if text else rows.numbers(name, default=np.nan)
+            )
+    return carried
+
+
 def calibrate_firms(rows: Rows, date: datetime.date | None) -> dict[str, Any]:
     """Return the result columns. Rows with a spread and a bankruptcy cost are fitted to them."""
     given = {name: rows.numbers(name) for name in ("equity", "equity_volatility", "debt", "rate")}

@@ -112,6 +112,13 @@ def firm_from_spread(
         given["bankruptcy_cost"],
     )
     refuse(
+        fit.certain,
+        "spread: {spread:g} with a bankruptcy cost of {bankruptcy_cost:g} leaves creditors no more "
+        "than a certain default would, so it places no boundary. "
+        "Lower the spread, or raise the cost.",
+        **given,
+    )
+    refuse(
         ~fit.found,
         "spread: no default boundary up to the debt gives {spread:g} with an equity volatility of "
         "{equity_volatility:g} and a bankruptcy cost of {bankruptcy_cost:g}. "

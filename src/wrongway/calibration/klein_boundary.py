@@ -19,12 +19,16 @@ from scipy.special import ndtr, ndtri
 from wrongway.numerics.normal import normal_pdf
 from wrongway.numerics.types import Bools, Floats
 
+CERTAIN_DISTANCE = 5.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
     """The solution, where it is `found`."""
 
     found: Bools
+    certain: Bools
+    """Default is so nearly certain that any boundary far above the assets would fit."""
     assets: Floats
     deviation: Floats
     boundary: Floats
@@ -63,6 +67,7 @@ def solve_klein(e: Floats, w: Floats, log_discount: Floats, cost: Floats) -> Fit
     found = (excess <= 1e-9 * w * e + 1e-14) & (boundary <= 1 + 1e-9)
     return Fit(
         found=found | riskless,
+        certain=found & (b < -CERTAIN_DISTANCE),
         assets=x,
         deviation=np.where(riskless, w * e / x, v),
         boundary=np.where(riskless, 0.0, np.minimum(boundary, 1)),

@@ -1,6 +1,6 @@
 """Closing prices by date, from arrays or from a file as its vendor wrote it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from wrongway.errors import InputError
 from wrongway.inputs import POSITIVE, checked
 from wrongway.market.dates import as_days, to_dates
-from wrongway.tables import Column, Reading, read_table
+from wrongway.numerics.types import Ints
+from wrongway.tables import Column, Kind, Reading, Rows, Table, read_table
 
 _DATE_HEADERS = (
     *("Datum", "Data", "Fecha", "Exchange Date", "Trade Date", "Dates", "Day", "Handelstag"),
@@ -20,6 +21,11 @@ _CLOSE_HEADERS = (
     *("Closing Price", "PX_LAST", "Last", "Last Price", "Zuletzt", "Price", "Kurs", "Dernier"),
     *("Clôture", "Cierre", "Último", "Chiusura", "Value"),
 )
+_DATE = Column("date", "date", aliases=_DATE_HEADERS)
+_CLOSES = [
+    Column("adjusted_close", aliases=_ADJUSTED_HEADERS),
+    Column("close", aliases=_CLOSE_HEADERS),
+]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,6 +41,8 @@ class PriceHistory:
     """The header that the prices were read from."""
     notes: tuple[str, ...] = field(default=(), repr=False)
     """How the file was read."""
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+    """What may have been misread. An estimate passes them on."""
 
     def __post_init__(self) -> None:
         days = as_days("dates", self.dates)
@@ -64,32 +72,17 @@ def read_prices(
     The prices are those under the header `column`. Without it they are the adjusted close, or
     else the close, or else the only other column. Rows with no price are left out, with a note.
     """
-    reading = reading or Reading()
     if hasattr(source, "reset_index") and source.index.dtype.kind in "MO":  # pandas, by date
         source = source.rename_axis("date").reset_index()
-    if column is not None:
-        reading = replace(reading, renames={**reading.renames, column: "adjusted_close"})
-    columns = [
-        Column("date", "date", aliases=_DATE_HEADERS, required=True),
-        Column("adjusted_close", "number", aliases=_ADJUSTED_HEADERS),
-        Column("close", "number", aliases=_CLOSE_HEADERS),
-    ]
-    rows = read_table(source, columns, reading)
-    table = rows.table
-    found = [name for name in ("adjusted_close", "close") if name in table.mapped]
-    if not found:
-        others = [header for header in table.headers if header != table.mapped.get("date")]
-        if len(others) == 1:
-            return read_prices(source, column=others[0], reading=reading)
-        raise InputError(
-            f"{table.name}: no column of closing prices is among {', '.join(table.headers)}. "
-            "Call it close, or name it with --issuer-column or --underlying-column."
-        )
-    name = next((name for name in found if column or rows.given(name).any()), found[0])
-    header, quoted = table.mapped[name], np.flatnonzero(rows.given(name))
+    preferred = _CLOSES if column is None else [Column(column, required=True)]
+    rows = read_table(source, [_DATE, *preferred], reading or Reading(), others=_other_kind)
+    date = _date_column(rows.table)
+    name = _price_column(rows, date, preferred)
+    table, header = rows.table, rows.table.mapped[name]
+    quoted = _quoted(rows, date, name)
     if not quoted.size:
         raise InputError(f"{table.name}: the column {header} holds no prices.")
-    dates, prices = rows.dates("date", quoted), rows.numbers(name, quoted)
+    dates, prices = rows.dates(date, quoted), rows.numbers(name, quoted)
     rows.fail(
         quoted[prices <= 0],
         lambda i: f"{header}: {rows.written(name, i)} is not a price above 0. Empty the cell.",
@@ -99,5 +92,46 @@ def read_prices(
     if len(quoted) < len(rows):
         notes.append(f"{table.name}: rows with no price are left out: {len(rows) - len(quoted):,}.")
     return PriceHistory(
-        dates=dates, prices=prices, name=table.name, column=header, notes=tuple(notes)
+        dates=dates,
+        prices=prices,
+        name=table.name,
+        column=header,
+        notes=tuple(notes),
+        warnings=tuple(table.warnings),
     )
+
+
+def _other_kind(header: str) -> Kind:
+    """yfinance writes three header rows, and the first has Price above the dates."""
+    return "date" if header == "Price" else "number"
+
+
+def _date_column(table: Table) -> str:
+    for name in ("date", "Price"):
+        if name in table.mapped:
+            return name
+    raise InputError(
+        f"{table.name}: no column of dates is among {', '.join(table.headers)}. "
+        'Call it date, or give --rename "THEIRS=date".'
+    )
+
+
+def _price_column(rows: Rows, date: str, preferred: list[Column]) -> str:
+    found = [column.name for column in preferred if column.name in rows.table.mapped]
+    others = [name for name in rows.table.mapped if name != date]
+    if found or len(others) == 1:
+        return next((name for name in found if rows.given(name).any()), (found or others)[0])
+    raise InputError(
+        f"{rows.table.name}: no column of closing prices is among {', '.join(rows.table.headers)}. "
+        "Call it close, or name it with --issuer-column or --underlying-column."
+    )
+
+
+def _quoted(rows: Rows, date: str, name: str) -> Ints:
+    """The rows that claim a price: not those with FRED's full stop, nor yfinance's ticker."""
+    quoted = rows.given(name).copy()
+    for i in np.flatnonzero(quoted & np.isnan(rows.fork().numbers(name, default=np.nan))).tolist():
+        quoted[i] = rows.written(name, i) != "."
+    if len(rows) and rows.written(date, 0) == "Ticker":
+        quoted[0] = False
+    return np.flatnonzero(quoted)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wrongway.inputs import plain
-from wrongway.structural.bond import BondValue, checked_fields, zero_spread
+from wrongway.structural.bond import BondValue, bond_inputs, zero_spread
 from wrongway.structural.passage import Passage
 
 
@@ -34,7 +34,7 @@ class BlackCox:
 
     def value(self) -> BondValue:
         """Value the bond as three payments: the face, the assets at maturity, or at the touch."""
-        given = checked_fields(self, default_boundary=self.debt)
+        given = bond_inputs(self, default_boundary=self.debt)
         assets, debt, maturity = given["assets"], given["debt"], given["maturity"]
         interest, growth, payout = (
             given[name] * maturity for name in ("rate", "boundary_growth", "payout_rate")

@@ -44,7 +44,7 @@ class Bond(Protocol):
         ...
 
 
-def checked_fields(bond: Any, **defaults: Any) -> dict[str, Floats]:
+def bond_inputs(bond: Any, **defaults: Any) -> dict[str, Floats]:
     """Return a bond's numeric fields, checked and broadcast. `defaults` stand in for `None`."""
     given = {field.name: getattr(bond, field.name) for field in fields(bond)}
     given |= {name: x for name, x in defaults.items() if given[name] is None}

@@ -9,7 +9,7 @@ from wrongway.errors import InputError
 from wrongway.inputs import plain
 from wrongway.market.discount_curve import DiscountCurve
 from wrongway.numerics.types import Floats
-from wrongway.structural.bond import BondValue, checked_fields, rate_defaults, zero_spread
+from wrongway.structural.bond import BondValue, bond_inputs, rate_defaults, zero_spread
 from wrongway.structural.gaussian_rates import asset_variance, vasicek_discount
 from wrongway.structural.passage import Passage
 
@@ -68,14 +68,14 @@ class BriysDeVarenne:
     def _checked(self) -> tuple[dict[str, Floats], Floats]:
         """The fields, and the discount factor to maturity."""
         if not isinstance(self.rate, DiscountCurve):
-            given = checked_fields(self, early_recovery=self.recovery, **rate_defaults(self))
+            given = bond_inputs(self, early_recovery=self.recovery, **rate_defaults(self))
             return given, vasicek_discount(given, given["maturity"])
         if self.long_run_rate is not None:
             raise InputError("long_run_rate: a discount curve sets the rate's drift. Leave it out.")
         if (self.mean_reversion is None) != (self.rate_volatility is None):
             raise InputError("rate_volatility: give it together with mean_reversion, or neither.")
         level = replace(self, rate=0.0)
-        given = checked_fields(
+        given = bond_inputs(
             level,
             early_recovery=self.recovery,
             mean_reversion=0.0,

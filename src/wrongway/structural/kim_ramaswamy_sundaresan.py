@@ -10,7 +10,7 @@ from scipy.integrate import cumulative_trapezoid
 from wrongway.inputs import refuse
 from wrongway.market.short_rate import CoxIngersollRoss
 from wrongway.numerics.types import Floats
-from wrongway.structural.bond import checked_fields, rate_defaults
+from wrongway.structural.bond import bond_inputs, rate_defaults
 from wrongway.structural.payments import continuous_flow, parallel_spread
 from wrongway.structural.solved import SolvedValue, solve_each
 from wrongway.structural.two_factor import DEFAULT, Claim, TwoFactorFirm, Valuer
@@ -43,9 +43,9 @@ class KimRamaswamySundaresan:
     """The short rate's volatility is this times its square root."""
     asset_rate_correlation: ArrayLike = 0.0
 
-    def value(self) -> SolvedValue:
-        """Value the bond by finite differences."""
-        given = checked_fields(self, **rate_defaults(self))
+    def value(self, *, threads: int | None = None) -> SolvedValue:
+        """Value the bond by finite differences. By default an array uses every core."""
+        given = bond_inputs(self, **rate_defaults(self))
         for name in ("rate", "long_run_rate"):
             refuse(
                 given[name] < 0,
@@ -57,7 +57,7 @@ class KimRamaswamySundaresan:
             (given["payout_rate"] == 0) & (given["coupon"] > 0),
             "payout_rate: 0 cannot cover any coupon. Give the firm's cash flow over its assets.",
         )
-        return solve_each(_solve, given)
+        return solve_each(_solve, given, threads)
 
 
 def _solve(given: dict[str, float]) -> SolvedValue:

@@ -9,7 +9,7 @@ from scipy.interpolate import CubicSpline
 
 from wrongway.market.short_rate import Vasicek, rate_loadings
 from wrongway.numerics.types import Floats
-from wrongway.structural.bond import checked_fields, rate_defaults
+from wrongway.structural.bond import bond_inputs, rate_defaults
 from wrongway.structural.gaussian_rates import vasicek_discount
 from wrongway.structural.payments import continuous_flow, coupon_times, parallel_spread
 from wrongway.structural.solved import SolvedValue, solve_each
@@ -39,7 +39,7 @@ class LongstaffSchwartzTerms:
     asset_rate_correlation: ArrayLike = 0.0
 
     def _checked(self) -> dict[str, Floats]:
-        given = checked_fields(self, default_boundary=self.debt, **rate_defaults(self))
+        given = bond_inputs(self, default_boundary=self.debt, **rate_defaults(self))
         vasicek_discount(given, given["maturity"])
         return given
 
@@ -57,9 +57,9 @@ class LongstaffSchwartz(LongstaffSchwartzTerms):
     coupon_frequency: ArrayLike = 1.0
     """Equal coupons a year, counted back from maturity."""
 
-    def value(self) -> SolvedValue:
-        """Value the bond by finite differences."""
-        return solve_each(_solve_fixed, self._checked())
+    def value(self, *, threads: int | None = None) -> SolvedValue:
+        """Value the bond by finite differences. By default an array uses every core."""
+        return solve_each(_solve_fixed, self._checked(), threads)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,9 +70,9 @@ class LongstaffSchwartzFloating(LongstaffSchwartzTerms):
     loses 1 - recovery of par, and as much of the margin that is still to come.
     """
 
-    def value(self) -> SolvedValue:
-        """Value the bond by finite differences."""
-        return solve_each(_solve_floating, self._checked())
+    def value(self, *, threads: int | None = None) -> SolvedValue:
+        """Value the bond by finite differences. By default an array uses every core."""
+        return solve_each(_solve_floating, self._checked(), threads)
 
 
 def fixed_payments(given: dict[str, float]) -> tuple[Floats, Floats]:

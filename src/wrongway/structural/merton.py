@@ -8,7 +8,7 @@ from scipy.special import erfcx, ndtr
 
 from wrongway.inputs import plain
 from wrongway.numerics.types import Floats, Real
-from wrongway.structural.bond import BondValue, checked_fields, zero_spread
+from wrongway.structural.bond import BondValue, bond_inputs, zero_spread
 from wrongway.structural.passage import LEAST_DEVIATION
 
 
@@ -44,7 +44,7 @@ class Merton:
 
     def value(self) -> MertonValue:
         """Value the bond and the equity."""
-        given = checked_fields(self)
+        given = bond_inputs(self)
         assets, maturity = given["assets"], given["maturity"]
         default_free = given["debt"] * np.exp(-given["rate"] * maturity)
         v = np.maximum(given["asset_volatility"] * np.sqrt(maturity), LEAST_DEVIATION)

@@ -73,4 +73,5 @@ class Passage:
         z = (m - level - 2 * x) / v
         exponent = -((m - level) ** 2 / 2 + 2 * x * (x + level)) / v**2
         tail = np.exp(exponent) * erfcx(np.abs(z) / np.sqrt(2)) / 2
-        return np.where(z < 0, tail, np.exp(-2 * np.maximum(m, 0) * x / v**2) - tail)
+        ever = np.exp(-2 * np.maximum(m, 0) * x / v**2)
+        return np.asarray(np.where(z < 0, tail, ever - tail))

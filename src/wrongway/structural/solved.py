@@ -11,6 +11,7 @@ from wrongway.numerics.types import Floats, Real
 from wrongway.structural.bond import BondValue
 
 WORST_ERROR = 2e-4
+"""A bond whose `grid_error` is larger is refused."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,9 +23,11 @@ class SolvedValue(BondValue):
 
 
 def solve_each(
-    solve: Callable[[dict[str, float]], SolvedValue], given: Mapping[str, Floats]
+    solve: Callable[[dict[str, float]], SolvedValue],
+    given: Mapping[str, Floats],
+    threads: int | None,
 ) -> SolvedValue:
-    """Value each bond from its own fields, on every core."""
+    """Value each bond from its own fields."""
     shape = given["assets"].shape
     results = {field.name: np.empty(shape) for field in fields(SolvedValue)}
 
@@ -33,7 +36,7 @@ def solve_each(
         for name, result in results.items():
             result.flat[i] = getattr(solved, name)
 
-    in_parallel(work, given["assets"].size, size=1)
+    in_parallel(work, given["assets"].size, threads, size=1)
     refuse(
         ~(results["grid_error"] <= WORST_ERROR),
         "asset_volatility: at {volatility:g}, with these rates, default is too nearly a step for "

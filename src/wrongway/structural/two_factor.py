@@ -156,17 +156,21 @@ class TwoFactorFirm:
             return start + 1e-5 * np.arange(4)
         margin = 1e-5 + (end - start) / 4 + REACH * deviation
         low, high = start - margin - self._tilt * deviation, end + margin
-        if self.rate_model is CoxIngersollRoss:
-            # Its upper tail is exponential, not normal.
-            low, high = max(low, 0), high + 5 * given["rate_volatility"] ** 2 * life
-        width = 1e-5 + end - start + 1.5 * deviation
-        return stretched_grid(low, high, centre=(start + end) / 2, width=width, cells=cells)
+        centre, width = (start + end) / 2, 1e-5 + end - start + 1.5 * deviation
+        if self.rate_model is Vasicek:
+            return stretched_grid(low, high, centre=centre, width=width, cells=cells)
+        # A square-root rate has an exponential upper tail, and near 0 u is smooth only in sqrt(r).
+        high += 5 * given["rate_volatility"] ** 2 * life
+        low, high, centre, outer = np.sqrt([max(low, 0), high, centre, centre + width])
+        return stretched_grid(low, high, centre=centre, width=outer - centre, cells=cells) ** 2
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats, Floats]:
         """Times, the mean of x at each, and a deviation that errs on the high side."""
         given = self.given
-        times = given["maturity"] * np.linspace(0, 1, 2001)
+        # Close to the boundary, a touch comes in the first instants or never.
+        instants = np.geomspace(1e-24, 4e-4, 100)
+        times = given["maturity"] * np.union1d(instants, np.linspace(0, 1, 2001))
         drift = given["long_run_rate"] - self.payout_rate - given["asset_volatility"] ** 2 / 2
         loading = rate_loadings(given["mean_reversion"], times)[0]
         mean = drift * times + (given["rate"] - given["long_run_rate"]) * loading
