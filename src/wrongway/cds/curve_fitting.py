@@ -1,13 +1,13 @@
 """Credit curves for the sets of a quote table. A curve that cannot be built fails alone."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from wrongway.cds.bootstrapping import bootstrap
-from wrongway.cds.quote_table import QuoteTable
+from wrongway.cds.quote_table import Quotes, QuoteTable
 from wrongway.cds.standard_model import value
 from wrongway.cds.swap import Swap, maturity_days
 from wrongway.errors import InputError, RowError
@@ -53,12 +53,12 @@ def fit_curves(
         place, name = table.rows.place(first_rows[sets[request]]), table.names[sets[request]]
         errors[request] = errors[request] or f"{place}{f' ({name})' * bool(name)}, {message}"
 
-    for request in np.flatnonzero(days == NO_DAY):
+    for request in np.flatnonzero(days == NO_DAY).tolist():
         fail(request, "date: the quotes have none. Fill it in, or give --date.")
-    for request in np.flatnonzero(table.days[sets] > days):
+    for request in np.flatnonzero(table.days[sets] > days).tolist():
         later = to_date(table.days[sets[request]])
         fail(request, f"date: {later} is after the valuation date. Give earlier quotes.")
-    for request in np.flatnonzero(quotes[:, 0] < 0):
+    for request in np.flatnonzero(quotes[:, 0] < 0).tolist():
         fail(request, "spread: the curve has no quote. Give it one or more.")
 
     def attempt(work: Callable[[Ints], None], at: Ints) -> None:
@@ -81,7 +81,7 @@ def fit_curves(
 
     attempt(find_ends, np.arange(len(sets)))
     order = np.argsort(ends, kind="stable")
-    quotes, tenors = (np.take_along_axis(x, order, 1) for x in (quotes, tenors))
+    quotes, tenors = np.take_along_axis(quotes, order, 1), np.take_along_axis(tenors, order, 1)
     spreads = np.where(quotes < 0, np.nan, table.quotes.spread[quotes])
     zero_rates = np.where(quotes < 0, np.nan, table.quotes.zero_rate[quotes])
     times, hazards, recovery = np.ones(quotes.shape), np.zeros(quotes.shape), np.zeros(len(sets))
@@ -92,22 +92,15 @@ def fit_curves(
             rates = rates[at]
         elif rates is None:
             rates = _own_curve(date, tenors[at[0]], zero_rates[at[0]])
-        recoveries, upfronts = table.recovery[sets[at]], table.quotes.upfront[quotes[at]]
-        quoted = np.where(quotes[at] < 0, np.nan, table.quotes.quoted_spread[quotes[at]])
-        if (converted := ~np.isnan(quoted)).any():
-            coupons = np.where(converted, spreads[at], 0.0)
-            swaps = Swap(
-                trade_date=date, maturity=tenors[at], coupon=coupons, roll=roll, holidays=holidays
-            )
-            each = rates[:, np.newaxis] if isinstance(rates, np.ndarray) else rates
-            quoted, shares = np.where(converted, quoted, 0.0), recoveries[:, np.newaxis]
-            valued = value(swaps, each, quoted_spread=quoted, recovery=shares)
-            upfronts = np.where(converted, valued.upfront, upfronts)
+        recoveries = table.recovery[sets[at]]
+        swaps = Swap(
+            trade_date=date, maturity=tenors[at], coupon=spreads[at], roll=roll, holidays=holidays
+        )
         built = bootstrap(
             date=date,
             tenors=tenors[at],
             spreads=spreads[at],
-            upfronts=upfronts,
+            upfronts=_upfronts(table.quotes, quotes[at], swaps, rates, recoveries),
             recovery=recoveries,
             discount=rates,
             roll=roll,
@@ -124,6 +117,21 @@ def fit_curves(
         attempt(build, np.array(requests))
     curve = CreditCurve(times=times, hazard_rates=hazards, recovery=recovery)
     return Fitted(curve, quotes, errors)
+
+
+def _upfronts(quotes: Quotes, chosen: Ints, swaps: Swap, discount: Any, recovery: Floats) -> Floats:
+    """Return the upfronts of rows of `chosen` quotes, with each quoted spread converted to one."""
+    spreads = quotes.quoted_spread[chosen]
+    quoted = (chosen >= 0) & ~np.isnan(spreads)
+    if not quoted.any():
+        return quotes.upfront[chosen]
+    converted = value(
+        replace(swaps, coupon=np.where(quoted, swaps.coupon, 0.0)),
+        discount[:, np.newaxis] if isinstance(discount, np.ndarray) else discount,
+        quoted_spread=np.where(quoted, spreads, 0.0),
+        recovery=recovery[:, np.newaxis],
+    )
+    return np.where(quoted, converted.upfront, quotes.upfront[chosen])
 
 
 def _members(table: QuoteTable) -> Ints:

@@ -12,6 +12,7 @@ date, and a default is taken to fall at midday, which adds half a day to a.
 """
 
 import math
+from typing import TypeAlias
 
 from wrongway.numerics.compiler import compiled, inline, kernel
 from wrongway.numerics.types import Floats, Ints
@@ -23,6 +24,8 @@ END, FORWARD, ACCRUED, COUPON = range(4)
 PROTECTION, ANNUITY, DISCOUNT = range(3)
 """The columns of the legs: today's value of 1 paid on default, and of a coupon of 1 a year less
 the accrued amount that is handed back; and the discount factor to cash settlement."""
+Quote: TypeAlias = tuple[float, float, float, float]
+"""The loss on default, the coupon, and today's values of the accrued amount and the upfront."""
 
 DAY = 1 / 365
 ACCRUAL_DAY = 1 / 360
@@ -158,6 +161,14 @@ def value_legs(
         legs[i, DISCOUNT] = discount
 
 
+@inline
+def mismatch(protection: float, annuity: float, quote: Quote) -> tuple[float, float]:
+    """Return what a contract is worth beyond its quote, and the size of the terms in that."""
+    loss, coupon, rebate, upfront = quote
+    miss = loss * protection - coupon * (annuity - rebate) - upfront
+    return miss, loss * abs(protection) + coupon * annuity + abs(upfront)
+
+
 @compiled
 def solve_piece(
     steps: Floats,
@@ -165,13 +176,12 @@ def solve_piece(
     times: Floats,
     hazards: Floats,
     piece: int,
-    quote: tuple[float, float, float, float],
+    quote: Quote,
 ) -> tuple[float, float]:
     """Set `hazards[piece]` so that a contract is worth its quote, and return its legs.
 
-    The quote is the loss on default, the coupon, and today's values of the accrued amount and
-    the upfront. The secant rule is kept inside a bracket, and starts from the rate before. That
-    rate stays if it fits, as it must once survival is too small for a quote to tell rates apart.
+    The secant rule is kept inside a bracket, and starts from the rate before. That rate stays if
+    it fits, as it must once survival is too small for a quote to tell rates apart.
     Where no rate fits, the result is infinite, with the sign of the way that it would have to go.
     """
     loss, coupon, rebate, upfront = quote
@@ -186,8 +196,7 @@ def solve_piece(
     for attempt in range(200):
         hazards[piece] = hazard
         protection, annuity = integrate(steps, count, times, hazards, piece, 0.0)
-        miss = loss * protection - coupon * (annuity - rebate) - upfront
-        scale = loss * abs(protection) + coupon * annuity + abs(upfront)
+        miss, scale = mismatch(protection, annuity, quote)
         if abs(miss) <= (NEGLIGIBLE if attempt == 0 and start > 0 else EXACT) * scale:
             return protection, annuity - rebate
         if miss > 0:
@@ -248,5 +257,14 @@ def fit_hazards(
             count, discount, rebate = lay_out(contract, coupon_days, rates, shifts[i], steps)
             quote = losses[i], coupons[i, piece], rebate * discount, upfronts[i, piece] * discount
             protection, annuity = solve_piece(steps, count, times[i], hazards[i], piece, quote)
+            if hazards[i, piece] < 0:
+                # A true rate of 0 is found only to within rounding, on either side.
+                found, hazards[i, piece] = hazards[i, piece], 0.0
+                riskless = integrate(steps, count, times[i], hazards[i], piece, 0.0)
+                miss, scale = mismatch(riskless[0], riskless[1], quote)
+                if abs(miss) <= NEGLIGIBLE * scale:
+                    protection, annuity = riskless[0], riskless[1] - quote[2]
+                else:
+                    hazards[i, piece] = found
             legs[i, PROTECTION], legs[i, ANNUITY] = protection, annuity
             legs[i, DISCOUNT] = discount

@@ -19,8 +19,13 @@ from wrongway.numerics.types import Floats, Real
 
 BASIS_POINT = 1e-4
 RECOVERY_POINT = 0.01
-FRACTIONS = (1.0, 1e-2, 1e-4)
+FRACTIONS = (1.0, 1e-2, 1e-4, 1e-6)
 """Of a bump. One that no curve can fit is tried smaller, and its effect is scaled back up."""
+STRAIGHT = 0.02
+"""So is a bump of one quote that moves the survival over a piece by a larger share than this.
+Far out on a distressed curve, 1 bp would otherwise measure the curvature and not the slope."""
+LEAST_SURVIVAL = 1e-7
+"""The quotes beyond it say next to nothing, and are left out when a curve is fitted again."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -140,14 +145,24 @@ class _Curves:
         each = np.repeat(np.arange(len(first)), self.width)
         legs = self.quoted.singly().legs(times, hazards, each, ages[first][each])
         spreads = legs.par_spread(self.recovery[each]).reshape(shape)
-        self.spreads = np.where(np.diff(left, prepend=0) > 0, spreads, np.nan)
+        self.lengths = np.diff(left, prepend=0) / DAYS_A_YEAR
+        losses = hazards * self.lengths
+        reached = np.exp(losses - np.cumsum(losses, axis=1)) > LEAST_SURVIVAL
+        self.spreads = np.where((self.lengths > 0) & reached, spreads, np.nan)
+        self.hazards = hazards
 
     def upfront(self, spread: Real, rate: float, recovery: float) -> Floats:
-        """The upfront after these bumps, or NaN where no curve fits up to the swap's maturity."""
+        """The upfront after these bumps, or NaN where no curve fits up to the swap's maturity.
+
+        `spread` is one number for every quote, or one for each.
+        """
         held = self.held
         quoted = self.quoted.shifted(rate)
         times, hazards, _ = quoted.fit(_raised(self.recovery, recovery), self.spreads + spread, 0.0)
         hazards[np.isinf(hazards)] = np.nan
+        if np.ndim(spread):
+            bent = np.abs(hazards - self.hazards) * self.lengths > STRAIGHT
+            hazards[bent & ~np.isnan(self.spreads)] = np.nan
         legs = held.pricer.shifted(rate).legs(times, hazards, self.rows, np.zeros(len(self.rows)))
         return legs.upfront(held.coupon, _raised(held.recovery, recovery))
 

@@ -196,11 +196,8 @@ def position_of(
     others = {"the dates": schedule.today, "discount": discount}
     shape = common_shape(terms | others | {"curve": curve and curve.times[..., 0]})
     rows = {name: flat(term, shape) for name, term in terms.items()}
-    coupon, recovery, pricer = (
-        rows["coupon"],
-        rows["recovery"],
-        Pricer.of(schedule, discount, shape),
-    )
+    coupon, recovery = rows["coupon"], rows["recovery"]
+    pricer = Pricer.of(schedule, discount, shape)
     hazard = None
     if curve is not None:
         width = curve.times.shape[-1]
@@ -267,18 +264,13 @@ def _from_upfront(
     )
     if np.any(hazard < 0):
         none, first = np.zeros(len(hazard)), np.zeros(len(hazard), dtype=np.int64)
-        floor = pricer.legs(np.ones((1, 1)), np.zeros((1, 1)), first, none).upfront(
-            coupon, recovery
-        )
+        riskless = pricer.legs(np.ones((1, 1)), np.zeros((1, 1)), first, none)
         refuse(
-            (upfront < floor - 1e-14).reshape(shape),
+            (hazard < 0).reshape(shape),
             "upfront: {upfront:g} of the notional would need a negative hazard rate. With no "
             "default risk at all it is {floor:.6g}. Check the coupon, and write points with "
             "a % sign.",
             upfront=upfront.reshape(shape),
-            floor=floor.reshape(shape),
+            floor=riskless.upfront(coupon, recovery).reshape(shape),
         )
-        # What is left below 0 is rounding, so these swaps have no default risk.
-        riskless = hazard < 0
-        hazard[riskless] = legs.protection[riskless] = 0.0
     return hazard, legs

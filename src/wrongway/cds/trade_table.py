@@ -140,8 +140,9 @@ class _Work:
     def _keep_by_tenor(self, at: Ints, curves: NamedCurves, changes: Any) -> None:
         tenors = curves.tenors[curves.of_row[at]]
         for tenor in set(tenors.ravel().tolist()) - {""}:
-            column = self.tenor_risks.setdefault(tenor, self._empty(tenor))
-            column[at] = np.sum(changes, axis=1, where=tenors == tenor)
+            if tenor not in self.tenor_risks:
+                self.tenor_risks[tenor] = np.where(self.sources["curve"], 0.0, np.nan)
+            self.tenor_risks[tenor][at] = np.sum(changes, axis=1, where=tenors == tenor)
 
     def frame(self) -> pl.DataFrame:
         rows, results = self.rows, dict(self.results)

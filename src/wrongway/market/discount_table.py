@@ -88,6 +88,7 @@ def _from_rows(rows: Rows, date: datetime.date | None) -> DiscountCurve:
     start = as_date("curve_date", stated[0]) if len(stated) else None
     if quoted:
         return _from_quotes(rows, start or date)
+    ends: Any
     if by_tenor:
         times = rows.times("tenor")
         years, dates = times.years, times.dates
