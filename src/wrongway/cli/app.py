@@ -4,6 +4,8 @@ import logging
 import os
 import signal
 import sys
+import time
+import traceback
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated, NoReturn
@@ -13,6 +15,7 @@ import typer
 from wrongway import __version__
 from wrongway.cli import terminal
 from wrongway.errors import InputError
+from wrongway.tables import progress
 
 COMMANDS = {
     "price": "Value a book of positions whose writers can default.",
@@ -31,11 +34,14 @@ COMMANDS = {
 NOTHING_DONE = 2
 INTERRUPTED = 130
 BROKEN_PIPE = 141
+_SECONDS_BETWEEN_REPORTS = 4.0
 
 
 def main() -> NoReturn:
     """Run the command line and exit."""
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for name in ("SIGTERM", "SIGHUP"):  # End by an exception, so that no partial file is left.
+        if (ending := getattr(signal, name, None)) and signal.getsignal(ending) != signal.SIG_IGN:
+            signal.signal(ending, lambda number, _: sys.exit(128 + number))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
@@ -46,11 +52,13 @@ def main() -> NoReturn:
 
 
 def run(arguments: Sequence[str]) -> int:
-    """Run a command line and return its exit status."""
-    logger, handler = logging.getLogger("wrongway"), _ToStandardError(logging.WARNING)
+    """Run a command line and return its exit status. A command finds it in `context.obj`."""
+    logger, handler = logging.getLogger("wrongway"), _ToStandardError()
+    progress.LOGGER.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
-        _application(arguments[0] if arguments else "")(list(arguments) or ["--help"], "wrongway")
+        application = _application(arguments[0] if arguments else "")
+        application(list(arguments) or ["--help"], "wrongway", obj=list(arguments))
     except SystemExit as ending:
         if isinstance(ending.__context__, BrokenPipeError):
             return BROKEN_PIPE
@@ -63,6 +71,10 @@ def run(arguments: Sequence[str]) -> int:
         terminal.complain("There is not enough memory. Work on a smaller part at a time.")
     except KeyboardInterrupt:
         return INTERRUPTED
+    except Exception:
+        # Left to Python, this would end with the status that means "some rows failed".
+        traceback.print_exc()
+        terminal.complain("This is a fault in wrongway, not in your input. Please report it.")
     finally:
         logger.removeHandler(handler)
     return NOTHING_DONE
@@ -108,5 +120,14 @@ def _wrongway(
 
 
 class _ToStandardError(logging.Handler):
+    """Shows the library's warnings, and its progress once a run has grown long."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last_shown = time.monotonic()
+
     def emit(self, record: logging.LogRecord) -> None:
-        terminal.note(record.getMessage())
+        is_due = time.monotonic() - self._last_shown > _SECONDS_BETWEEN_REPORTS
+        if is_due or record.levelno >= logging.WARNING:
+            terminal.note(record.getMessage())
+            self._last_shown = time.monotonic()

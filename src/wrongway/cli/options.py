@@ -8,7 +8,16 @@ from typing import Annotated, Any, TypeAlias
 import typer
 
 from wrongway.errors import InputError
+from wrongway.tables.output import checked_suffix
 from wrongway.tables.reading import Reading
+
+
+def _checked_output(path: str | None) -> str | None:
+    """Refuse a bad name before the work is done, not after."""
+    if path is not None:
+        checked_suffix(path)
+    return path
+
 
 Output: TypeAlias = Annotated[
     str | None,
@@ -16,6 +25,7 @@ Output: TypeAlias = Annotated[
         "--output",
         "-o",
         metavar="FILE",
+        callback=_checked_output,
         help="Write .csv, .tsv, .parquet, .xlsx or .json, or - for CSV on standard output.",
     ),
 ]
@@ -31,6 +41,7 @@ _READING_FLAGS = {
     "date_order": ("--date-order", "dmy|mdy|ymd", "The order in dates that do not show it."),
     "encoding": ("--encoding", "NAME", "The encoding of a text file, such as cp1250."),
 }
+_SPELLINGS = {".": "point", ",": "comma"}
 _REPEATED = ("settings", "renames")
 
 
@@ -42,6 +53,8 @@ def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
         flags = {name: arguments.pop(f"reading_{name}") for name in _READING_FLAGS}
         flags["settings"] = _pairs("settings", flags["settings"], str.partition)
         flags["renames"] = _pairs("renames", flags["renames"], str.rpartition)
+        for word in ("decimal", "date_order"):
+            flags[word] = flags[word] and _SPELLINGS.get(flags[word], flags[word].lower())
         command(**arguments, reading=Reading(**flags))
 
     own = inspect.signature(command, eval_str=True).parameters.values()

@@ -16,6 +16,8 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from wrongway.tables.names import counted
+
 if TYPE_CHECKING:
     import polars as pl
 
@@ -103,7 +105,7 @@ def print_table(
         console.print(grid)
     typer.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
     if body.height > limit:
-        say(f"... and {body.height - limit:,} more rows. Write them all with -o FILE.")
+        say(f"... and {counted(body.height - limit, 'more row')}. Write them all with -o FILE.")
 
 
 def _formatted(column: pl.Series, style: str | None) -> list[str]:
@@ -116,7 +118,7 @@ def _formatted(column: pl.Series, style: str | None) -> list[str]:
     digits = math.floor(math.log10(largest)) + 1
     styles: dict[str | None, Callable[[Any], str]] = {
         "money": lambda x: f"{x:z,.{min(max(2, 5 - digits), 8)}f}",
-        "percent": lambda x: f"{x:z.2%}",
+        "percent": lambda x: "<0.01%" if 0 < x < 0.00005 else f"{x:z.2%}",
         "bp": lambda x: f"{x * 1e4:z,.1f} bp",
         None: lambda x: f"{x:z,.{min(max(2, 6 - digits), 10)}f}",
     }
@@ -160,7 +162,7 @@ def finish(failed: int, total: int, first_errors: Iterable[str]) -> None:
     if not failed:
         return
     errors = list(islice(first_errors, _ERRORS_SHOWN))
-    warn(f"{failed:,} of {total:,} {'row' if total == 1 else 'rows'} failed.")
+    warn(f"{failed:,} of {counted(total, 'row')} failed.")
     for error in errors:
         typer.echo(f"  {harmless(error)}", err=True)
     if failed > len(errors):
@@ -186,7 +188,7 @@ def deliver(
     else:
         write_table(frame, output, inputs)
         if output != "-":
-            note(f"Wrote {frame.height:,} {'row' if frame.height == 1 else 'rows'} to {output}.")
+            note(f"Wrote {counted(frame.height, 'row')} to {output}.")
     if "error" in frame:
         errors = frame["error"].drop_nulls()
         finish(len(errors), frame.height, errors)

@@ -11,15 +11,14 @@ import polars as pl
 
 from wrongway.numerics.types import Bools
 from wrongway.tables.conventions import Convention
-from wrongway.tables.dates import date_readings, parse_tenor, read_date
+from wrongway.tables.dates import FIRST_DAY_NUMBER, parse_tenor, read_date
 from wrongway.tables.headers import Match
-from wrongway.tables.names import key, listed, quoted, suggestion
-from wrongway.tables.numbers import dissect, evaluate, tidy
+from wrongway.tables.names import key
+from wrongway.tables.numbers import GUARDED, dissect, evaluate, tidy
 from wrongway.tables.reading import Column
 from wrongway.tables.sources.chunk import Chunk
 
 _NO_WORD = ("", "-", "--", "n/a", "N/A")
-_FIRST_COMPACT_DATE = 1e7
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ def read_cells(chunk: Chunk, match: Match, convention: Convention) -> Cells:
     if column.kind == "text":
         return Cells(_words(given))
     if column.kind == "keyword":
-        return _keywords(_words(given), column)
+        return _keywords(given, column)
     if column.kind == "date":
         return _dates(given, convention)
     if column.kind == "time":
@@ -90,6 +89,8 @@ def _words(given: pl.Series) -> pl.Series:
     if given.dtype.is_float():
         return given.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
     words = given.cast(pl.String).str.strip_chars()
+    if words.str.starts_with('="').any():
+        words = words.str.replace(GUARDED, "${1}")
     if not (words.str.len_bytes() <= 3).any():
         return words
     return words.set(words.is_in(_NO_WORD).fill_null(False), None)
@@ -114,16 +115,24 @@ def _lost(text: pl.Series, *values: pl.Series) -> Bools | None:
     return lost
 
 
-def _keywords(words: pl.Series, column: Column) -> Cells:
+def _keywords(given: pl.Series, column: Column) -> Cells:
     others = column.choices if isinstance(column.choices, Mapping) else {}
-    known = {key(other): choice for choice, spelt in others.items() for other in spelt}
-    known |= {key(choice): choice for choice in column.choices}
+    known = {_signed_key(other): choice for choice, spelt in others.items() for other in spelt}
+    known |= {_signed_key(choice): choice for choice in column.choices}
 
     def read(word: str) -> str | None:
-        return known.get(key(word)) if known else re.sub(r"[\s_-]+", "-", word.lower())
+        return known.get(_signed_key(word)) if known else re.sub(r"[\s_-]+", "-", word.lower())
 
+    words = _tidied(given, _words)
     keywords = _each(words, read, pl.String)
     return Cells(keywords, _lost(words, keywords))
+
+
+def _signed_key(word: str) -> str:
+    """Fold a word, but keep -1 apart from 1, BBB+ from BBB-, and one symbol from another."""
+    sign = "-" if word.startswith(("-", "\u2212")) else ""
+    notch = word[-1] if word.endswith(("+", "-")) else ""
+    return sign + key(word) + notch if key(word) else word
 
 
 def _numbers(chunk: Chunk, match: Match, convention: Convention) -> Cells:
@@ -193,15 +202,20 @@ def _dates(given: pl.Series, convention: Convention) -> Cells:
         return Cells(given)
     if given.dtype == pl.Datetime:
         return Cells(given.dt.date())
-    text = _each_tidy(_words(given))
+    text = _tidied(given, _tidy_words)
     dates = _each(text, _date_reader(convention), pl.Date)
     return Cells(dates, _lost(text, dates))
 
 
-def _each_tidy(text: pl.Series) -> pl.Series:
-    """Tidy a column with few distinct cells, most often without a pass over the others."""
-    distinct = text.unique()
-    return text if tidy(distinct).equals(distinct) else tidy(text)
+def _tidy_words(given: pl.Series) -> pl.Series:
+    return tidy(_words(given))
+
+
+def _tidied(given: pl.Series, clean: Callable[[pl.Series], pl.Series]) -> pl.Series:
+    """Clean a column with few distinct cells, most often without a pass over the others."""
+    if given.dtype == pl.String and clean(distinct := given.unique()).equals(distinct):
+        return given
+    return clean(given)
 
 
 def _times(chunk: Chunk, match: Match, convention: Convention) -> Cells:
@@ -213,11 +227,12 @@ def _times(chunk: Chunk, match: Match, convention: Convention) -> Cells:
         only = _dates(given, convention)
         return Cells(nothing, only.unreadable, dates=only.values)
     years = _numbers(chunk, match, convention)
-    compact = (years.values > _FIRST_COMPACT_DATE).fill_null(False)
-    if years.unreadable is None and not compact.any():
+    too_large = years.values >= FIRST_DAY_NUMBER
+    if not too_large.any() and (given.dtype.is_numeric() or convention.plain):
         return years
-    text = _each_tidy(_words(given))
-    numbers = years.values.set(compact, None)
+    text = _tidied(given, _tidy_words)
+    is_tenor = _each(text, lambda cell: parse_tenor(cell) is not None, pl.Boolean)
+    numbers = years.values.set((too_large | is_tenor).fill_null(False), None)
     rest = text.set(numbers.is_not_null(), None)
     dates = _each(rest, _date_reader(convention), pl.Date)
     months, days = (
@@ -225,43 +240,3 @@ def _times(chunk: Chunk, match: Match, convention: Convention) -> Cells:
         for i in range(2)
     )
     return Cells(numbers, _lost(rest, dates, months), dates=dates, months=months, days=days)
-
-
-def complaint(text: str, column: Column, convention: Convention) -> str:
-    """Say why a cell is unreadable, and what to write instead."""
-    start = f"{column.name}: {quoted(text)}"
-    if text == "#UNCOMPUTED":
-        return (
-            f"{column.name}: the formula has no stored result. Recalculate the workbook and save."
-        )
-    if text.startswith("#"):
-        return f"{start} is a spreadsheet's error. Mend the formula, or empty the cell."
-    if column.kind == "text":
-        return f"{start} is not text."
-    if column.kind == "keyword":
-        near = suggestion(text, column.choices)
-        return f"{start} is not known.{near} It must be one of {listed(column.choices)}."
-    if column.kind in ("date", "time") and date_readings(text):
-        return (
-            f"{start} does not fit the order of day and month in the other dates, or they "
-            "disagree. Write dates like 2026-12-21, or give --date-order."
-        )
-    if column.kind == "date":
-        return f"{start} is not a date. Write it like 2026-12-21."
-    if len(text) < 40 and _is_number(text, column):
-        return (
-            f"{start} does not fit the column's decimal {convention.decimal}, or its cells "
-            "disagree. Write all numbers the same way, or give --decimal."
-        )
-    if column.kind == "time":
-        return f"{start} is not a time. Write years (1.5), a date (2026-12-21) or a tenor (18M)."
-    if column.kind in ("number", "ratio") and re.search(r"%|\d ?bp", text):
-        return f"{start} is a percentage. Write the amount itself."
-    examples = {"fraction": "0.2 or 20%", "price": "98.5 or 98.5%", "ratio": "0.01 or 100:1"}
-    return f"{start} is not a number. Write it like {examples.get(column.kind, '1234.5')}."
-
-
-def _is_number(text: str, column: Column) -> bool:
-    foreign = r"%|bp" if column.kind in ("number", "ratio", "time") else r"€|eur"
-    shape = r"\D{0,5}(?:\d{1,3}(?:[.,' ]\d{3})+|\d*)[.,]\d+ ?(?:%|bp|€|eur|pkt\.)?"
-    return bool(re.fullmatch(shape, text, re.I)) and not re.search(foreign, text, re.I)

@@ -5,22 +5,25 @@ A column's own cells decide. If they cannot, the table's other columns do. If th
 the user must.
 """
 
+import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Literal
 
 import polars as pl
 
 from wrongway.errors import InputError
-from wrongway.tables.dates import date_readings, likely_orders, parse_tenor
+from wrongway.tables.evidence import Evidence
 from wrongway.tables.headers import Match
 from wrongway.tables.names import quoted
-from wrongway.tables.numbers import dissect, tidy
+from wrongway.tables.numbers import BASIS_POINTS, PERCENT, YEARLY
 from wrongway.tables.reading import DateOrder, Decimal, Kind, Reading
 from wrongway.tables.sources.chunk import Chunk, Source
 
-_MARKS: tuple[Decimal, ...] = ("point", "comma")
 _SAMPLED_ROWS = 1_000
+_UNIT_ALONE = re.compile(
+    rf"[\s(\[]*(?:in )?(?:{PERCENT}|{BASIS_POINTS}) ?(?:{YEARLY})?[\s)\]]*", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -38,128 +41,66 @@ class Convention:
     holds: Literal["numbers", "dates", "anything"] = "anything"
 
 
-class _Example(NamedTuple):
-    place: str
-    text: str
-
-
-@dataclass
-class _Evidence:
-    """The first cell of each telling form in one column."""
-
-    numbers: dict[str, _Example] = field(default_factory=dict)
-    """By the marks that it can be read with: point, comma or either."""
-    dates: dict[frozenset[DateOrder], _Example] = field(default_factory=dict)
-    """By the orders that it can be read in."""
-    forms: set[str] = field(default_factory=set)
-    plain: bool = True
-    dotted_dates: bool = False
-    doubtful_dates: bool = False
-    """Some date would be another day in another order."""
-
-    @property
-    def marks(self) -> set[Decimal]:
-        return {mark for mark in _MARKS if mark in self.numbers}
-
-    @property
-    def orders(self) -> set[DateOrder]:
-        """The orders that fit every date."""
-        return set(frozenset.intersection(*self.dates)) if self.dates else set()
-
-    def gather(self, chunk: Chunk, header: str, kind: Kind) -> None:
-        text = chunk.text(header)
-        if text is None:
-            return
-        if header in chunk.stored:
-            self.plain = False
-            self.forms.add("numbers")
-            if kind == "price" and chunk.stored[header]["percent"].any():
-                self.forms.add("percent")
-        numbers = None if kind == "date" else chunk.plain(header, text)
-        if numbers is not None and not (kind == "time" and (numbers > 1e7).any()):
-            self._gather_plain(chunk, text, kind)
-            return
-        self.plain = False
-        distinct = text.rename("text").to_frame().with_row_index("row")
-        distinct = distinct.unique("text", keep="first", maintain_order=True)
-        distinct = distinct.with_columns(text=tidy(distinct["text"])).drop_nulls()
-        if kind in ("date", "time"):
-            distinct = self._gather_dates(chunk, distinct, kind)
-        self._gather_numbers(chunk, distinct, kind)
-
-    def _gather_plain(self, chunk: Chunk, text: pl.Series, kind: Kind) -> None:
-        """Look no further than the first sure decimal point, which is nearly always at the top."""
-        if text.count():
-            self.forms.add("numbers")
-        for part in (text.head(50), text):
-            if "point" not in self.numbers:
-                pointed = part.str.contains(".", literal=True)
-                if pointed.any():
-                    cells = part.rename("text").to_frame().with_row_index("row").filter(pointed)
-                    self._gather_numbers(chunk, cells, kind)
-
-    def _gather_dates(self, chunk: Chunk, cells: pl.DataFrame, kind: Kind) -> pl.DataFrame:
-        """Note the dates and tenors among the cells, and return the others."""
-        others = []
-        for row, text in cells.iter_rows():
-            readings = date_readings(text)
-            is_tenor = kind == "time" and not readings and parse_tenor(text) is not None
-            if readings or is_tenor:
-                self.forms.add("dates" if readings else "tenors")
-            if orders := frozenset(likely_orders(readings)):
-                self.dates.setdefault(orders, _Example(chunk.place(row), text))
-                self.doubtful_dates |= len({readings[order] for order in orders}) > 1
-                self.dotted_dates |= "dotted" in readings
-            others.append(not (readings or is_tenor))
-        return cells.filter(pl.Series(others, dtype=pl.Boolean))
-
-    def _gather_numbers(self, chunk: Chunk, cells: pl.DataFrame, kind: Kind) -> None:
-        if cells.is_empty():
-            return
-        if kind == "date":
-            self.forms.add("other")
-            return
-        parts = dissect(cells["text"], kind)
-        point, comma, marked = parts["as_point"], parts["as_comma"], parts["marked"]
-        self.forms.add("numbers" if (point | comma).all() else "other")
-        if kind == "price" and parts["divisor"].count():
-            self.forms.add("percent")
-        forms = {"point": point & ~comma, "comma": comma & ~point, "either": point & comma & marked}
-        for form, found in forms.items():
-            if form not in self.numbers and found.any():
-                row, text = cells.row(found.arg_true()[0])
-                self.numbers[form] = _Example(chunk.place(row), text)
-
-
 class Survey:
-    """Goes through a table once, and then settles each column's convention."""
+    """Goes through a table, and then settles each column's convention."""
 
     def __init__(self, source: Source, matches: Iterable[Match], reading: Reading) -> None:
         self._source, self._reading = source, reading
-        kinds = {match.header: match.column.kind for match in matches}
-        self._words = {header for header, kind in kinds.items() if kind in ("text", "keyword")}
-        self._kinds = {header: kind for header, kind in kinds.items() if header not in self._words}
-        self._evidence = {header: _Evidence() for header in self._kinds}
-        self._first: Chunk | None = None
+        self._read = {match.header: match.column.kind for match in matches}
+        self._evidence = {
+            header: Evidence(header, kind)
+            for header, kind in self._read.items()
+            if kind not in ("text", "keyword")
+        }
+        self._top: Chunk | None = None
+        self._unread: dict[Kind, list[Evidence]] = {}
+        self.warnings: list[str] = []
 
     @property
     def is_needed(self) -> bool:
         """Whether any of the columns may hold numbers or dates as text."""
         schema = self._source.schema
         text = pl.String | pl.Categorical | pl.Enum
-        return schema is None or any(isinstance(schema[header], text) for header in self._kinds)
+        return schema is None or any(isinstance(schema[header], text) for header in self._evidence)
 
     def gather(self, chunk: Chunk) -> None:
         """Take in the next rows."""
-        if self._first is None:
-            self._first = Chunk(chunk.cells.head(_SAMPLED_ROWS), chunk.lines, chunk.where)
-            self._first.stored = {h: s.head(_SAMPLED_ROWS) for h, s in chunk.stored.items()}
-        for header, kind in self._kinds.items():
-            self._evidence[header].gather(chunk, header, kind)
+        if self._top is None and len(chunk.lines):
+            self._top = chunk.slice(0, _SAMPLED_ROWS)
+            self._refuse_row_of_units(chunk)
+        for evidence in self._evidence.values():
+            evidence.gather(chunk)
+
+    def _refuse_row_of_units(self, chunk: Chunk) -> None:
+        cells = {header: str(chunk.cells[header][0]) for header in self._evidence}
+        if not any(map(str.isdigit, "".join(cells.values()))):
+            for header, cell in cells.items():
+                if _UNIT_ALONE.fullmatch(cell):
+                    raise InputError(
+                        f"{chunk.place(0)} is a row of units. Remove it, and put each unit in its "
+                        f'header, like "{header} ({cell.strip(" ()[]")})".'
+                    )
+
+    def look_again(self, chunks: Iterable[Chunk]) -> None:
+        """Where there are decimal commas, search the columns that were skimmed for a 13.000."""
+        every = self._evidence.values()
+        skimmed = [evidence for evidence in every if evidence.skimmed]
+        if skimmed and (self._reading.decimal == "comma" or any("comma" in e.marks for e in every)):
+            for chunk in chunks:
+                for evidence in skimmed:
+                    evidence.gather(chunk, skim=False)
+
+    def unread_with_commas(self) -> list[str]:
+        """Return the headers that nobody asked for, whose numbers have a decimal comma."""
+        return [
+            evidence.header
+            for evidence in self._unread_columns("price")
+            if evidence.numbers and "point" not in evidence.marks
+        ]
 
     def settle(self) -> Mapping[str, Convention]:
         """Return each header's convention, or raise an error that names the flag to settle it."""
-        return {header: self._convention(header) for header in self._kinds}
+        return {header: self._convention(header) for header in self._evidence}
 
     def _convention(self, header: str) -> Convention:
         evidence = self._evidence[header]
@@ -192,10 +133,16 @@ class Survey:
         others = _sole_marks(other for other in self._evidence.values() if other is not evidence)
         if len(own) == 1 and (not others or own <= others):
             return own.pop()
-        others = others or _sole_marks(self._unread_columns("price"))
+        others |= _sole_marks(self._unread_columns("price"))
         if len(others) == 1 and len(own) != 1:
             return others.pop()
         if not others and (evidence.plain or own) and self._prefers_point():
+            if not own:
+                place, text = evidence.numbers["either"]
+                self.warnings.append(
+                    f"{place}, {header}: {quoted(text)} is read with a decimal point. If it means "
+                    f"{text.replace('.', '')}, give --decimal comma."
+                )
             return "point"
         cure = "Say which mark is the decimal one: --decimal point or --decimal comma."
         if len(own) == 2:
@@ -216,15 +163,14 @@ class Survey:
         dotted = any(evidence.dotted_dates for evidence in self._evidence.values())
         return self._source.prefers_point and not dotted
 
-    def _unread_columns(self, kind: Kind) -> Iterable[_Evidence]:
-        """Yield what the top of each column that nobody asked for shows, if it is of this kind."""
-        assert self._first
-        for header in self._first.cells.columns:
-            if header not in self._kinds and header not in self._words:
-                evidence = _Evidence()
-                evidence.gather(self._first, header, kind)
-                if "other" not in evidence.forms:
-                    yield evidence
+    def _unread_columns(self, kind: Kind) -> list[Evidence]:
+        """Return what the top of each column that nobody asked for shows, if it is of this kind."""
+        if self._top and kind not in self._unread:
+            unread = [Evidence(h, kind) for h in self._top.cells.columns if h not in self._read]
+            for evidence in unread:
+                evidence.gather(self._top)
+            self._unread[kind] = [evidence for evidence in unread if "other" not in evidence.forms]
+        return self._unread.get(kind, [])
 
     def _date_order(self, header: str) -> DateOrder | None:
         evidence = self._evidence[header]
@@ -233,7 +179,7 @@ class Survey:
             return stated
         if len(evidence.orders) == 1:
             return next(iter(evidence.orders))
-        orders = _sole_orders(self._evidence.values()) or _sole_orders(self._unread_columns("date"))
+        orders = _sole_orders([*self._evidence.values(), *self._unread_columns("date")])
         if len(orders) == 1 and (orders <= evidence.orders or not evidence.orders):
             return orders.pop()
         if evidence.orders and not evidence.doubtful_dates:
@@ -249,9 +195,11 @@ class Survey:
         raise InputError(f"{place}, {header}: {quoted(text)} {fault}. {cure}")
 
 
-def _sole_marks(columns: Iterable[_Evidence]) -> set[Decimal]:
+def _sole_marks(columns: Iterable[Evidence]) -> set[Decimal]:
     return {mark for column in columns if len(column.marks) == 1 for mark in column.marks}
 
 
-def _sole_orders(columns: Iterable[_Evidence]) -> set[DateOrder]:
-    return {order for column in columns if len(column.orders) == 1 for order in column.orders}
+def _sole_orders(columns: Iterable[Evidence]) -> set[DateOrder]:
+    """Dotted dates have the day first by custom, which says nothing of dates with slashes."""
+    telling = (column for column in columns if len(column.orders) == 1 and not column.dotted_dates)
+    return {order for column in telling for order in column.orders}

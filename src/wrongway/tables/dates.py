@@ -47,6 +47,8 @@ _TENOR = re.compile(
     r"(?:(\d{1,4}) ?(?:w|wks?|weeks?|wochen?) ?)?(?:(\d{1,5}) ?(?:d|days?|tage?))?",
     re.IGNORECASE | re.ASCII,
 )
+FIRST_DAY_NUMBER = 20_000
+"""From here on a number is not years, but a date such as 20261221 or a workbook's day number."""
 _LONGEST = 60
 _LAST_SHORT_YEAR = 68
 """Two-digit years run from 1969 to 2068, as in POSIX."""

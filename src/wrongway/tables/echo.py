@@ -9,12 +9,27 @@ import polars as pl
 from wrongway.tables.cells import Cells
 from wrongway.tables.conventions import Convention
 from wrongway.tables.headers import Match
+from wrongway.tables.numbers import dissect, tidy
+from wrongway.tables.sources.chunk import Chunk
 
 
-def is_restated(given: pl.Series, match: Match, convention: Convention, verbatim: bool) -> bool:
+def is_restated(chunk: Chunk, match: Match, convention: Convention, verbatim: bool) -> bool:
     """Say whether a column needs `restated`, or can go out as it came."""
-    is_text = given.dtype == pl.String and match.column.kind not in ("text", "keyword")
-    return is_text and not (verbatim and convention.plain)
+    if match.column.kind in ("text", "keyword"):
+        return False
+    if chunk.cells[match.header].dtype == pl.String:
+        return not (verbatim and convention.plain)
+    # A workbook's 104% is stored as 1.04, which alone would be read as money, or as 1.04%.
+    return match.header in chunk.stored and (match.column.kind == "price" or match.divisor > 1)
+
+
+def with_points(given: pl.Series) -> pl.Series:
+    """Rewrite the numbers in a column that was not read: 1.234,50 EUR becomes 1234.50 EUR."""
+    if given.dtype != pl.String:
+        return given
+    is_number = dissect(tidy(given), "price")["as_comma"].fill_null(False)
+    digits = given.str.replace_all(r"([0-9])\.([0-9])", "${1}${2}").str.replace(",", ".")
+    return digits.zip_with(is_number, given)
 
 
 def restated(given: pl.Series, cells: Cells, match: Match, convention: Convention) -> pl.Series:
@@ -24,14 +39,17 @@ def restated(given: pl.Series, cells: Cells, match: Match, convention: Conventio
         return (given.clear(len(given)).cast(pl.Date) if dates is None else dates).alias(given.name)
     if match.column.kind == "date":
         return _or(cells.values.cast(pl.String), given)
-    if convention.holds == "numbers":
+    may_mix_units = match.column.kind == "price" and match.divisor > 1 and not convention.plain
+    if convention.holds == "numbers" and not may_mix_units:
         return _scaled(cells.values, match.divisor).alias(given.name)
     text = cells.values.cast(pl.String)
     if cells.in_percent is not None:
         percent = _scaled(cells.values, 100).cast(pl.String) + "%"
         text = percent.zip_with(pl.Series(cells.in_percent), text)
     if match.divisor > 1 and cells.in_percent is not None:
-        text = text.set(pl.Series(~cells.in_percent), None)
+        # Money under a header in % must keep its own unit.
+        as_written = with_points(given) if convention.decimal == "comma" else given
+        text = text.zip_with(pl.Series(cells.in_percent), as_written.cast(pl.String))
     return _or(text if dates is None else _or(text, dates.cast(pl.String)), given)
 
 
@@ -40,4 +58,4 @@ def _scaled(numbers: pl.Series, factor: int) -> pl.Series:
 
 
 def _or(first: pl.Series, second: pl.Series) -> pl.Series:
-    return first.zip_with(first.is_not_null(), second).alias(second.name)
+    return first.zip_with(first.is_not_null(), second.cast(pl.String)).alias(second.name)

@@ -3,16 +3,25 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from wrongway.errors import InputError
 from wrongway.tables.names import key, listed, nearest, quoted, suggestion
 from wrongway.tables.numbers import BASIS_POINTS, MONEY, PERCENT, YEARLY
 from wrongway.tables.reading import Column, Kind, Reading
 
+_NOT_AFTER_A_NUMBER = r"(?<!\d)(?<!\d )"
+"""The % in a name such as "Risk Control 10%" is no unit."""
+_PERCENT_SIGN = re.compile(rf"{_NOT_AFTER_A_NUMBER}%")
 _UNIT = re.compile(
-    rf"(?:[\s_(\[,/]+(?:in[\s_]+)?|(?=[%€$£]))"
-    rf"(?:(?P<percent>{PERCENT})|(?P<bp>{BASIS_POINTS})|{MONEY}|{YEARLY}|years?|yrs|jahren?|decimal)"
+    r"(?:[\s_(\[,/]+(?:in[\s_]+)?|(?=[%€$£]))"
+    rf"(?:{_NOT_AFTER_A_NUMBER}(?P<percent>{PERCENT})|(?P<bp>{BASIS_POINTS})|(?P<money>{MONEY})"
+    rf"|{YEARLY}|years?|yrs|jahren?|decimal)"
     r"[\s)\]]*$",
+    re.IGNORECASE,
+)
+_OTHER_UNIT = re.compile(
+    r"[(\[].*|[\s_]+(?:in[\s_]+)?(?:days|months|tagen?|monaten?|k|mn?|mio\.?|bn|thousands|millions)$",
     re.IGNORECASE,
 )
 _LONGEST_HEADER = 200
@@ -38,15 +47,32 @@ class Matches:
     warnings: list[str] = field(default_factory=list)
 
 
-def split_unit(header: str) -> tuple[tuple[str, ...], int]:
-    """Return a header's keys, with and then without its units, and the divisor that they state."""
-    header = header[:_LONGEST_HEADER].strip()
-    keys, divisor = [key(header)], 1
-    while (unit := _UNIT.search(header)) and unit.start():
-        divisor = 100 if unit["percent"] else 10_000 if unit["bp"] else divisor
-        header = header[: unit.start()]
-        keys.append(key(header))
-    return tuple(keys), divisor
+class Heading(NamedTuple):
+    """A header, parted into its name and its unit."""
+
+    keys: tuple[str, ...]
+    """The whole header folded, and then with one unit after another taken off its end."""
+    divisor: int
+    in_money: bool
+
+    @classmethod
+    def of(cls, header: str) -> "Heading":
+        header = header[:_LONGEST_HEADER].strip().rstrip("*:")
+        keys, divisor, in_money = [key(header)], 1, False
+        while (unit := _UNIT.search(header)) and unit.start():
+            divisor = 100 if unit["percent"] else 10_000 if unit["bp"] else divisor
+            in_money |= bool(unit["money"])
+            header = header[: unit.start()]
+            keys.append(key(header))
+        if divisor == 1 and _PERCENT_SIGN.search(header):
+            divisor = 100
+        return cls(tuple(keys), divisor, in_money and divisor == 1)
+
+    def stands_for(self, spelling: str, kind: Kind) -> bool:
+        """Say whether this is the spelling, in a unit that a column of the kind can have."""
+        if self.in_money and kind == "fraction":
+            return spelling == self.keys[0]
+        return spelling in self.keys and (self.divisor == 1 or kind in _SCALED_KINDS)
 
 
 def spellings(column: Column) -> list[str]:
@@ -59,12 +85,12 @@ def recogniser(columns: Sequence[Column], reading: Reading) -> Callable[[str], b
     known = {spelling for column in columns for spelling in spellings(column)}
     known |= set(map(key, reading.renames))
     known.discard("")
-    return lambda cell: not known.isdisjoint(split_unit(cell)[0])
+    return lambda cell: not known.isdisjoint(Heading.of(cell).keys)
 
 
 def column_named(flag: str, name: str, columns: Sequence[Column]) -> tuple[Column, int]:
     """Return the column that a user named in a flag, and the divisor of the unit given with it."""
-    keys, divisor = split_unit(name)
+    keys, divisor, _ = Heading.of(name)
     exact = (column for column in columns if key(column.name) in keys)
     aliased = (column for column in columns if not set(keys).isdisjoint(spellings(column)))
     column = next(exact, None) or next(aliased, None)
@@ -89,7 +115,7 @@ def match_headers(
 
     `headers` are unique. `written` are the same as the user wrote them, and may repeat.
     """
-    free = {header: split_unit(text) for header, text in zip(headers, written, strict=True)}
+    free = {header: Heading.of(text) for header, text in zip(headers, written, strict=True)}
     found: dict[str, Match] = {}
     for theirs, ours in reading.renames.items():
         header = _renamed_header(table, theirs, headers)
@@ -104,11 +130,7 @@ def match_headers(
     for column, spelling in wanted:
         if column.name in found or not spelling:
             continue
-        rivals = [
-            header
-            for header, (keys, divisor) in free.items()
-            if spelling in keys and (divisor == 1 or column.kind in _SCALED_KINDS)
-        ]
+        rivals = [h for h, heading in free.items() if heading.stands_for(spelling, column.kind)]
         if len(rivals) > 1:
             first, second = (headers.index(header) for header in rivals[:2])
             raise InputError(
@@ -117,13 +139,13 @@ def match_headers(
                 f'with --rename "{rivals[1]}={column.name}".'
             )
         if rivals:
-            found[column.name] = Match(column, rivals[0], free.pop(rivals[0])[1])
+            found[column.name] = Match(column, rivals[0], free.pop(rivals[0]).divisor)
 
     for header, text in zip(headers, written, strict=True):
         if others and header in free and (kind := others(text or header)):
             if text and header != text:
                 raise InputError(f"{table}: two columns are headed {quoted(text)}. Remove one.")
-            found[header] = Match(Column(header, kind), header, free.pop(header)[1])
+            found[header] = Match(Column(header, kind), header, free.pop(header).divisor)
 
     in_order = sorted(found.items(), key=lambda item: headers.index(item[1].header))
     matches = Matches(dict(in_order))
@@ -143,10 +165,10 @@ def _rename(
     header: str, ours: str, columns: Sequence[Column], others: Callable[[str], Kind | None] | None
 ) -> Match:
     if others and not recogniser(columns, Reading())(ours) and (kind := others(ours)):
-        column, divisor = Column(ours, kind), split_unit(ours)[1]
+        column, divisor = Column(ours, kind), Heading.of(ours).divisor
     else:
         column, divisor = column_named("--rename", ours, columns)
-    divisor = divisor if divisor > 1 else split_unit(header)[1]
+    divisor = divisor if divisor > 1 else Heading.of(header).divisor
     if divisor > 1 and column.kind not in _SCALED_KINDS:
         raise InputError(f"--rename: {quoted(header)} is in % or bp, and {column.name} cannot be.")
     return Match(column, header, divisor)
@@ -165,16 +187,16 @@ def _describe(table: str, matches: Matches, unused: list[str], columns: Sequence
     ours = {key(name): column for column in columns for name in (column.name, *column.aliases)}
     missing = [spelling for spelling, column in ours.items() if column.name not in matches.by_name]
     for header in unused:
-        keys, _ = split_unit(header)
-        bare = key(re.sub(r"[(\[].*", "", header))
+        keys = Heading.of(header).keys
+        bare = key(_OTHER_UNIT.sub("", header))
         same = next((ours[k] for k in (*keys, bare) if k and k in ours), None)
         if same and same.name in matches.by_name:
             taken = matches.by_name[same.name].header
             matches.notes.append(f"{table}: {same.name} comes from {taken}, not from {header}.")
         elif same:
             matches.warnings.append(
-                f"{table}: {quoted(header)} is not read, because {same.name} cannot be in that "
-                "unit. Convert the column and remove the unit."
+                f"{table}: {quoted(header)} is not read, as it may not be in the unit of "
+                f'{same.name}. Convert it, or if it is, add --rename "{header}={same.name}".'
             )
         elif near := _misspelt(keys[-1], missing):
             name = ours[near].name

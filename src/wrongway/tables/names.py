@@ -32,6 +32,11 @@ def quoted(text: object) -> str:
     return repr(whole if len(whole) <= 60 else whole[:57] + "...")
 
 
+def counted(count: int, thing: str) -> str:
+    """Return "1 row" or "1,200 rows"."""
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
 def listed(words: Iterable[str], most: int = 30) -> str:
     """Return words with commas between them, cut short if there are very many."""
     every = [word[:60] for word in words]

@@ -20,6 +20,9 @@ _YEARS = r"y|yrs?|years?|j|jahre?"
 NOTHING = r"(?i)^(?:[-–—−]*|n\.?/?a\.?|k\.? ?a\.?|nan|nat|null|none|<na>)\s*(?:%|€|eur)?$"  # noqa: RUF001
 """The ways to write that a cell is empty."""
 
+GUARDED = r'^="([^"]*)"$'
+"""How exports keep a spreadsheet from dropping leading zeros: ="007"."""
+
 _CELL = (
     rf"(?i)^(?P<open>\()?(?P<sign>[-+])? ?(?P<before>{MONEY})? ?(?P<inner_sign>-)?"
     r"(?P<digits>[0-9][0-9.,' ]*[0-9]|[0-9]|[.,][0-9]+|[0-9]+\.)(?P<exponent>e[-+]?[0-9]{1,3})?"
@@ -28,7 +31,8 @@ _CELL = (
 )
 _WITH_POINT = r"^(?:[0-9]*|[1-9][0-9]{0,2}(?:(?:,[0-9]{3})+|(?:[' ][0-9]{3})+))(?:\.[0-9]*)?$"
 _WITH_COMMA = r"^(?:[0-9]*|[1-9][0-9]{0,2}(?:(?:\.[0-9]{3})+|(?:[' ][0-9]{3})+))(?:,[0-9]*)?$"
-_RATIO = r"^(?:1 ?: ?(.+)|(.+?) ?: ?1)$"
+_RATIO = r"^(.+?) ?: ?1$"
+"""1 : 100 is left unread, since some issuers mean 0.01 by it and others 100."""
 
 _TYPOGRAPHY = {
     **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"),
@@ -41,6 +45,7 @@ _TYPOGRAPHY = {
 def tidy(text: pl.Series) -> pl.Series:
     """Return cells trimmed and in plain characters, with null for every way to write nothing."""
     cell = pl.first().str.replace_many(_TYPOGRAPHY).str.strip_chars().str.strip_prefix("'")
+    cell = cell.str.replace(GUARDED, "${1}")
     trimmed = text.rename("cell").to_frame().select(cell)
     return trimmed.select(pl.when(~pl.first().str.contains(NOTHING)).then(pl.first())).to_series()
 
@@ -55,7 +60,7 @@ def dissect(text: pl.Series, kind: Kind) -> pl.DataFrame:
     inverse = pl.lit(False)
     if kind == "ratio":
         inverse = cell.str.contains(_RATIO)
-        cell = cell.str.replace(_RATIO, "${1}${2}")
+        cell = cell.str.replace(_RATIO, "${1}")
     parts = (
         text.rename("cell")
         .to_frame()

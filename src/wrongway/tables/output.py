@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import stat
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -24,25 +25,25 @@ SUFFIXES = (".csv", ".tsv", ".parquet", ".xlsx", ".json")
 @contextmanager
 def replacing(path: PathLike, inputs: Iterable[Any] = ()) -> Iterator[Path]:
     """Give a new file beside `path`, which takes its place only if the block ends well."""
-    target = Path(os.path.realpath(Path(path).expanduser()))
-    _check_target(str(path), target, inputs)
+    target = _target(path, inputs)
     temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
     try:
         temporary.touch(exist_ok=False)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
     try:
+        if target.exists():  # What was private stays private while it is being written.
+            temporary.chmod(target.stat().st_mode | stat.S_IRUSR | stat.S_IWUSR)
         yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
 
 
-def _check_target(name: str, target: Path, inputs: Iterable[Any]) -> None:
+def _target(name: PathLike, inputs: Iterable[Any]) -> Path:
+    target = Path(os.path.realpath(Path(name).expanduser()))
     if not target.parent.is_dir():
         raise InputError(f"{name} cannot be written: its folder does not exist. Create it first.")
     if target.exists() and not target.is_file():
@@ -54,11 +55,14 @@ def _check_target(name: str, target: Path, inputs: Iterable[Any]) -> None:
         if str(given) == "-":
             same = target.exists() and _is_standard_input(target)
         elif source.is_dir():
-            same = target.suffix == ".parquet" and target.parent.samefile(source)
+            same = False
+            if target.suffix == ".parquet" and target.parent.samefile(source):
+                raise InputError(f"{name} would become part of the input. Choose another folder.")
         else:
             same = source.exists() and target.exists() and target.samefile(source)
         if same:
             raise InputError(f"{name} is an input, and is never overwritten. Choose another name.")
+    return target
 
 
 def _is_standard_input(target: Path) -> bool:
@@ -66,6 +70,19 @@ def _is_standard_input(target: Path) -> bool:
         return os.path.samestat(os.fstat(sys.stdin.fileno()), target.stat())
     except (OSError, ValueError, AttributeError):
         return False
+
+
+def checked_suffix(path: PathLike) -> str:
+    """Return the ending that names an output's format, once it is seen that it has a place."""
+    if str(path) == "-":
+        return ".csv"
+    if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
+        raise InputError(
+            f"{path}: the ending does not name a format. Use {', '.join(SUFFIXES)}, "
+            "or - for CSV on standard output."
+        )
+    _target(path, ())
+    return suffix
 
 
 class Output:
@@ -76,12 +93,7 @@ class Output:
 
     def __init__(self, path: PathLike, inputs: Iterable[Any] = ()) -> None:
         self._path, self._inputs = path, inputs
-        self._suffix = ".csv" if str(path) == "-" else Path(path).suffix.lower()
-        if self._suffix not in SUFFIXES:
-            raise InputError(
-                f"{path}: the ending does not name a format. Use {', '.join(SUFFIXES)}, "
-                "or - for CSV on standard output."
-            )
+        self._suffix = checked_suffix(path)
         self.is_text = self._suffix in (".csv", ".tsv")
         """Whether numbers that came as text need not be converted for this output."""
 
@@ -93,7 +105,7 @@ class Output:
                 file = stack.enter_context(_standard_output())
             else:
                 temporary = stack.enter_context(replacing(self._path, self._inputs))
-                file = stack.enter_context(temporary.open("wb", buffering=0))
+                file = stack.enter_context(temporary.open("wb"))
             self._write = stack.enter_context(open_writer(self._suffix, file))
             self._stack = stack.pop_all()
         return self
@@ -128,7 +140,7 @@ class Output:
 @contextmanager
 def _standard_output() -> Iterator[BinaryIO]:
     """Hold the output back until it is whole, so that a pipeline never gets half a table."""
-    with tempfile.TemporaryFile(buffering=0) as held:
+    with tempfile.TemporaryFile() as held:
         yield held
         held.seek(0)
         sys.stdout.flush()

@@ -51,7 +51,8 @@ class Reading:
         for name, allowed in (("decimal", get_args(Decimal)), ("date_order", get_args(DateOrder))):
             given = getattr(self, name)
             if given is not None and given not in allowed:
-                raise InputError(f"{name}: {given!r} is not allowed. Use {' or '.join(allowed)}.")
+                flag = "--" + name.replace("_", "-")
+                raise InputError(f"{flag}: {given!r} is not allowed. Use {' or '.join(allowed)}.")
 
     def conventions(self) -> "Reading":
         """Return only the directions that also hold for other files of the same run."""

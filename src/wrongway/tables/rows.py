@@ -14,9 +14,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from wrongway.errors import InputError, RowError
 from wrongway.numerics.types import Bools, Floats, Ints
-from wrongway.tables.cells import Cells, complaint, no_cells, read_cells
-from wrongway.tables.echo import is_restated, restated
-from wrongway.tables.names import key, quoted
+from wrongway.tables.cells import Cells, no_cells, read_cells
+from wrongway.tables.complaints import complaint
+from wrongway.tables.echo import is_restated, restated, with_points
+from wrongway.tables.headers import Heading
+from wrongway.tables.names import counted, key, quoted
 from wrongway.tables.sources.chunk import Chunk
 
 if TYPE_CHECKING:
@@ -226,9 +228,7 @@ class Rows:
         """Raise an `InputError` if any row has failed."""
         if self._messages:
             row, others = min(self._messages), self.failures - 1
-            more = (
-                f" ({others:,} more {'row' if others == 1 else 'rows'} failed.)" if others else ""
-            )
+            more = f" ({counted(others, 'more row')} failed.)" if others else ""
             raise InputError(self.error(row) + more)
 
     def with_results(self, results: Mapping[str, Any], verbatim: bool = False) -> pl.DataFrame:
@@ -239,10 +239,16 @@ class Rows:
         """
         replaced = {key(name) for name in (*results, "error")}
         matches = {match.header: name for name, match in self.table.matches.items()}
+
+        def is_replaced(header: str) -> bool:
+            """An input that differs from a result only by its unit would be read as its twin."""
+            name = matches.get(header, "")
+            return name in results and key(name) in Heading.of(header).keys
+
         columns = [
             self._echo(given, matches.get(given.name), verbatim)
             for given in self._chunk.cells.iter_columns()
-            if key(given.name) not in replaced
+            if key(given.name) not in replaced and not is_replaced(given.name)
         ]
         if not self.table.headers:
             columns = [
@@ -260,10 +266,12 @@ class Rows:
         return pl.DataFrame([*columns, self.errors()])
 
     def _echo(self, given: pl.Series, name: str | None, verbatim: bool) -> pl.Series:
-        if name is None or self.table.is_frame:
+        if self.table.is_frame:
             return given
+        if name is None:
+            return with_points(given) if given.name in self.table.unread_with_commas else given
         match, convention = self.table.matches[name], self.table.convention(name)
-        if not is_restated(given, match, convention, verbatim):
+        if not is_restated(self._chunk, match, convention, verbatim):
             return given
         return restated(given, self._own_cells(name), match, convention)
 

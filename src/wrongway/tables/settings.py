@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 
 from wrongway.errors import InputError
-from wrongway.tables.cells import Cells, complaint, read_cells
+from wrongway.tables.cells import Cells, read_cells
+from wrongway.tables.complaints import complaint
 from wrongway.tables.conventions import Convention
 from wrongway.tables.dates import date_readings, parse_date
 from wrongway.tables.headers import Match, column_named

@@ -1,5 +1,6 @@
 """A user's table, opened: its headers matched, its conventions settled, its rows on demand."""
 
+import copy
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -12,12 +13,13 @@ from wrongway.errors import InputError
 from wrongway.tables.conventions import Convention, Survey
 from wrongway.tables.headers import match_headers, recogniser
 from wrongway.tables.names import listed, nearest, quoted
+from wrongway.tables.progress import report
 from wrongway.tables.reading import Column, Kind, Reading
 from wrongway.tables.rows import Rows
 from wrongway.tables.settings import read_settings
 from wrongway.tables.sources import open_source
 from wrongway.tables.sources.chunk import Chunk, Source, joined, unique_headers
-from wrongway.tables.sources.frames import is_pandas, open_frame, to_pandas
+from wrongway.tables.sources.frames import is_pandas, to_pandas
 
 _KEPT_CELLS = 20_000_000
 """A table with up to this many cells stays in memory after the survey. Others are read twice."""
@@ -36,11 +38,13 @@ class Table:
     ) -> None:
         self._given = given
         if given is None:
-            source = open_frame(name or "--set", pl.DataFrame(height=1))
-            source.chunks = lambda: iter([Chunk(pl.DataFrame(height=1), np.zeros(1, int), "")])
+            blank = Chunk(pl.DataFrame(height=1), np.zeros(1, int), "")
+            source = Source(name or "--set", [], lambda: iter([blank]), 1, pl.Schema())
         else:
             source = open_source(given, name, reading, recogniser(columns, reading))
         self._source = source
+        self.is_frame = given is not None and source.files is None
+        """Whether the table was given in memory."""
         self.name = source.name
         self.headers = unique_headers(source.written)
         matches = match_headers(self.name, self.headers, source.written, columns, reading, others)
@@ -58,9 +62,13 @@ class Table:
         if survey.is_needed:
             self._go_through(source, survey)
         self.conventions = survey.settle()
+        has_commas = any(each.decimal == "comma" for each in self.conventions.values())
+        self.unread_with_commas = survey.unread_with_commas() if has_commas else []
+        self.warnings += survey.warnings
         self.settings = read_settings(reading, list(self.columns.values()), self.conventions)
         self._check_required()
         self._note_conventions()
+        self._warn_if_nothing_is_read()
 
     def _go_through(self, source: Source, survey: Survey) -> None:
         self._kept, self.height = [], 0
@@ -71,6 +79,17 @@ class Table:
                 self._kept.append(chunk)
             else:
                 self._kept = None
+            report(f"Reading {self.name}", self.height)
+        survey.look_again(self._kept or source.chunks())
+
+    def _warn_if_nothing_is_read(self) -> None:
+        if self.headers and self.settings and not self.matches:
+            self.warnings.append(
+                f"{self.name}: none of the headers is known, so every row is the same. They are "
+                f"{listed(self.headers)}. Add a header row, or give --rename THEIRS=OURS."
+            )
+        if not self.height and not self.is_frame:
+            self.warnings.append(f"{self.name} has a header but no rows.")
 
     def _check_required(self) -> None:
         for name, column in self.columns.items():
@@ -99,11 +118,6 @@ class Table:
     def __contains__(self, name: str) -> bool:
         return name in self.matches or name in self.settings
 
-    @property
-    def is_frame(self) -> bool:
-        """Whether the table was given in memory."""
-        return self._given is not None and self._source.files is None
-
     def convention(self, name: str) -> Convention:
         """Return how one of our columns is written."""
         return self.conventions.get(self.mapped.get(name, ""), Convention())
@@ -119,6 +133,17 @@ class Table:
             lines = np.arange(1, self.height + 1)
             return Rows(self, replace(joined(chunks), lines=lines, where=f"{self.name}, row"))
         return Rows(self, joined(chunks))
+
+    def pieces(self) -> list["Table"]:
+        """Return a table for each batch, which can be pickled and read in another process."""
+        if not self._source.parts:
+            raise InputError(
+                f"{self.name} cannot be read in pieces. Give a Parquet file, or a folder of them."
+            )
+        pieces = [copy.copy(self) for _ in self._source.parts]
+        for piece, part in zip(pieces, self._source.parts, strict=True):
+            piece._source, piece._kept, piece.height = part, None, part.height or 0
+        return pieces
 
     def checksum(self) -> str | None:
         """Return the SHA-256 of the bytes that were read, or None for a table given in memory."""

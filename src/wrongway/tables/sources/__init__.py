@@ -19,7 +19,7 @@ from wrongway.errors import InputError
 from wrongway.tables import limits
 from wrongway.tables.names import suggestion
 from wrongway.tables.reading import Reading
-from wrongway.tables.sources.chunk import Source
+from wrongway.tables.sources.chunk import Chunk, Source
 from wrongway.tables.sources.delimited import open_delimited
 from wrongway.tables.sources.encoding import BLOCK_BYTES, find_encoding, utf8_blocks
 from wrongway.tables.sources.frames import is_pandas, open_frame, open_parquet
@@ -53,8 +53,27 @@ def open_source(
         file.close()
         raise
     source.files = lambda: iter([file])
+    if path and path.is_file():
+        source.chunks = _while_unchanged(name, path.absolute(), source.chunks)
     weakref.finalize(source, file.close)
     return source
+
+
+def _while_unchanged(
+    name: str, path: Path, chunks: Callable[[], Iterator[Chunk]]
+) -> Callable[[], Iterator[Chunk]]:
+    """A long file is read twice, and the second pass relies on what the first has seen."""
+
+    def version() -> tuple[int, int] | None:
+        return (path.stat().st_size, path.stat().st_mtime_ns) if path.exists() else None
+
+    def watched() -> Iterator[Chunk]:
+        yield from chunks()
+        if version() != first:
+            raise InputError(f"{name} changed while it was being read. Try again.")
+
+    first = version()
+    return watched
 
 
 def _seekable(path: Path | None) -> BinaryIO:
@@ -86,7 +105,7 @@ def _open_folder(name: str, folder: Path) -> Source:
             with path.open("rb") as file:
                 yield file
 
-    source = open_parquet(name, [(path.name, path) for path in paths])
+    source = open_parquet(name, [(path.name, path.absolute()) for path in paths])
     source.files = files
     return source
 
@@ -107,7 +126,7 @@ def _open_file(
     if reading.sheet:
         raise InputError(f"--sheet: {name} is not a workbook. Leave the flag out.")
     if start.startswith(b"PAR1"):
-        return open_parquet(name, [(name, path or start + file.read())])
+        return open_parquet(name, [(name, path.absolute() if path else start + file.read())])
 
     encoding, guessed = find_encoding(name, file, reading.encoding)
     opening = b"".join(next(utf8_blocks(name, file, encoding, 4096), b"").split())

@@ -33,6 +33,17 @@ class Chunk:
         """Say where a row is."""
         return f"{self.where} {self.lines[row]}" if self.where else ""
 
+    def slice(self, start: int, height: int) -> "Chunk":
+        """Return some consecutive rows, without copying them."""
+        rows = slice(start, start + height)
+        stored = {header: numbers[rows] for header, numbers in self.stored.items()}
+        overfull = None if self.overfull is None else self.overfull[rows]
+        return Chunk(self.cells[rows], self.lines[rows], self.where, stored, overfull)
+
+    def batches(self) -> Iterator["Chunk"]:
+        """Yield the rows in at least one part, and in none that is too long."""
+        return (self.slice(i, CHUNK_ROWS) for i in range(0, len(self.lines) or 1, CHUNK_ROWS))
+
     def text(self, header: str) -> pl.Series | None:
         """Return the cells of a column that are text, or None if it has a type of its own."""
         cells = self.cells[header]
@@ -107,6 +118,8 @@ class Source:
     warnings: list[str] = field(default_factory=list)
     files: Callable[[], Iterator[BinaryIO]] | None = None
     """Opens the bytes that the table was read from."""
+    parts: Sequence["Source"] = ()
+    """A source for each chunk, if those can be pickled and read in another process."""
 
 
 def unique_headers(written: Sequence[str]) -> list[str]:

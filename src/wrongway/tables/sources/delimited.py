@@ -1,13 +1,14 @@
 """CSV and its kin.
 
-Polars reads a block if it has exactly one row to a line. At the first block that does not, Python's
-slower and more forgiving reader takes over, which can also count the lines inside quoted cells.
+Polars reads a block if it has exactly one row to a line. Any other block goes to Python's slower
+and more forgiving reader, which can also count the lines inside quoted cells.
 """
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator
+import statistics
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any, BinaryIO
@@ -24,7 +25,11 @@ from wrongway.tables.sources.header_row import SEARCHED_ROWS, clean_header, find
 _SEPARATORS = ",;\t| "
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _SAMPLE_BYTES = 2**18
+_MOST_SAMPLED_BYTES = 2**22
 _SLOW_CHUNK_CELLS = 1_000_000
+_END = "\x00end"
+"""A last line. If it ends up inside a cell, a quotation mark was never closed."""
+_SPLIT_NUMBER = re.compile(r"(?:^|,)[-+]?\d+,\d")
 
 _Records = list[tuple[int, list[str]]]
 """Rows, each with the line that it ends on."""
@@ -37,6 +42,8 @@ class _Layout:
     header_lines: int
     """The lines up to the end of the header."""
     width: int
+    usual_width: int
+    """More than `width` if rows, but not the header, end with a separator."""
     kept: dict[int, str]
     """The header at each position that has a header or data."""
 
@@ -49,7 +56,7 @@ def open_delimited(
     def blocks(size: int) -> Iterator[bytes]:
         return _whole_lines(name, encodings.utf8_blocks(name, file, encoding, size))
 
-    sample = list(islice(_lines(blocks(_SAMPLE_BYTES)), 5 * SEARCHED_ROWS))
+    sample = _sample(_lines(blocks(_SAMPLE_BYTES)))
     stated = _SEPARATOR_LINE.fullmatch(sample[0]) if sample else None
     if stated and (not stated[1].isascii() or stated[1] == '"'):
         raise InputError(f"{name}, line 1: {stated[1]} cannot be a separator. Use , or ; or a tab.")
@@ -59,6 +66,10 @@ def open_delimited(
         name, sample, stated[1] if stated else _SEPARATORS, knows
     )
     header_lines, header = records[position]
+    if header_lines == len(sample) and header[-1].endswith("\n"):
+        raise _never_closed(name, records[position - 1][0] + 1 if position else 1)
+    if len(header) == 1 and separator == "," and any(len(cells) > 1 for _, cells in records):
+        separator = ";"  # The commas in a single column are part of its numbers.
     below = [cells for _, cells in records[position + 1 :]]
     written = {
         i: clean_header(cell)
@@ -66,16 +77,26 @@ def open_delimited(
         if cell.strip() or any(i < len(cells) and cells[i].strip() for cells in below)
     }
     kept = dict(zip(written, unique_headers(list(written.values())), strict=True))
-    layout = _Layout(name, separator, header_lines, len(header), kept)
+    usual_width = max(len(header), statistics.median_high(map(len, [header, *below])))
+    layout = _Layout(name, separator, header_lines, len(header), usual_width, kept)
     source = Source(
         name,
         list(written.values()),
         lambda: _chunks(layout, blocks(encodings.BLOCK_BYTES)),
-        prefers_point=separator != ";",
+        prefers_point=separator == ",",
     )
     if any("".join(cells).strip() for _, cells in records[:position]):
         source.notes.append(f"{name}: the header is on line {header_lines}.")
     return source
+
+
+def _sample(lines: Iterator[str]) -> list[str]:
+    sample, size = [], 0
+    for line in islice(lines, 5 * SEARCHED_ROWS):
+        sample.append(line)
+        if (size := size + len(line)) > _MOST_SAMPLED_BYTES:
+            break
+    return sample
 
 
 def _choose_separator(
@@ -93,13 +114,13 @@ def _choose_separator(
             records = [(reader.line_num, cells) for cells in islice(reader, SEARCHED_ROWS)]
         except csv.Error:
             continue
-        limits.check_columns(name, max((len(cells) for _, cells in records), default=0))
         header = find_header([cells for _, cells in records], knows)
         if header is None:
             raise InputError(f"{name} is empty. It needs a header and at least one row.")
         if separator == " " and header.known < 2:
             continue
         width = len(records[header.position][1])
+        limits.check_columns(name, width)
         regular = sum(len(cells) == width > 1 for _, cells in records[header.position :])
         trials.append(((header.known, regular, header.width), separator, records, header.position))
     if not trials:
@@ -141,78 +162,109 @@ def _lines(blocks: Iterable[bytes]) -> Iterator[str]:
 
 
 def _chunks(layout: _Layout, blocks: Iterator[bytes]) -> Iterator[Chunk]:
-    lines_read, any_yielded = 0, False
+    lines_read = 0
     for block in blocks:
         start = 0
         while lines_read < layout.header_lines and start < len(block):
             start, lines_read = block.index(b"\n", start) + 1, lines_read + 1
         if not (block := block[start:]):
             continue
-        any_yielded = True
-        cells = _read_quickly(layout, block)
-        if cells is None:
-            yield from _read_carefully(layout, _lines(chain([block], blocks)), lines_read)
-            return
-        yield _chunk(layout, cells, np.arange(cells.height) + lines_read + 1)
-        lines_read += cells.height
-    if not any_yielded:
-        yield from _read_carefully(layout, iter(()), lines_read)
+        if (cells := _read_quickly(layout, block)) is None:
+            lines_read += yield from _read_carefully(layout, chain([block], blocks), lines_read)
+        else:
+            yield from _chunk(layout, cells, np.arange(cells.height) + lines_read + 1).batches()
+            lines_read += cells.height
+    if lines_read == layout.header_lines:
+        yield from _read_carefully(layout, (), lines_read)
 
 
 def _read_quickly(layout: _Layout, block: bytes) -> pl.DataFrame | None:
-    separator = layout.separator
-    if separator == " ":
+    has_quotes = b'"' in block
+    if layout.separator == " " or (has_quotes and not _is_well_quoted(block, layout.separator)):
         return None
-    if b'"' in block and (block.count(b'"') % 2 or f'{separator} "'.encode() in block):
-        return None
+    lines = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
+    if lines * layout.width > max(len(block), _SLOW_CHUNK_CELLS):
+        return None  # Padding so many short rows at once could fill the memory.
     try:
         cells = pl.read_csv(
             block,
             has_header=False,
-            separator=separator,
+            separator=layout.separator,
+            quote_char='"' if has_quotes else None,
             schema={str(i): pl.String for i in range(layout.width)},
             missing_columns="insert",
         )
     except (pl.exceptions.PolarsError, OSError):
         return None
-    return cells if b'"' not in block or cells.height == block.count(b"\n") else None
+    return cells if cells.height == lines else None
 
 
-def _read_carefully(layout: _Layout, lines: Iterator[str], lines_read: int) -> Iterator[Chunk]:
-    """Read row by row. One more column gathers whatever lies beyond the header."""
-    width = layout.width
-    end_mark = "\x00end"
-    reader = _reader(chain(lines, [end_mark]), layout.separator)
-    schema = {str(i): pl.String for i in range(width + 1)}
-    rows: list[list[str | None]] = []
-    numbers: list[int] = []
+def _is_well_quoted(block: bytes, separator: str) -> bool:
+    """Say whether quotes only ever enclose whole cells, which is when all readers agree."""
+    text = np.frombuffer(block, np.uint8)
+    quotes = np.flatnonzero(text == ord('"'))
+    is_border = np.zeros(256, dtype=bool)
+    is_border[list(f'{separator}\n"'.encode())] = True
+    # A block ends with a line feed, which also stands in for the byte before its first.
+    before, after = text[quotes[0::2] - 1], text[quotes[1::2] + 1]
+    return bool(len(quotes) % 2 == 0 and is_border[before].all() and is_border[after].all())
+
+
+def _read_carefully(
+    layout: _Layout, blocks: Iterable[bytes], lines_read: int
+) -> Generator[Chunk, None, int]:
+    """Read row by row until a row ends where a block does, and return the number of lines."""
+    offered = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal offered
+        for block in blocks:
+            offered += block.count(b"\n")
+            yield from _lines([block])
+        yield _END
 
     def flush() -> Chunk:
+        schema = {str(i): pl.String for i in range(layout.width + 1)}
         cells = pl.DataFrame(rows, schema=schema, orient="row")
         return _chunk(layout, cells, np.array(numbers, dtype=np.int64))
 
+    reader = _reader(lines(), layout.separator)
+    rows: list[list[str | None]] = []
+    numbers: list[int] = []
     line = lines_read + 1
     try:
         for cells in reader:
-            if cells == [end_mark]:
-                break
-            if cells and cells[-1].endswith(end_mark):
-                raise InputError(
-                    f"{layout.name}, line {line}: a quotation mark is never closed. "
-                    "Close it or remove it."
-                )
-            padding = [None] * (width - len(cells))
-            rows.append(
-                [*(cell or None for cell in cells[:width]), *padding, "".join(cells[width:])]
-            )
-            numbers.append(line)
+            if reader.line_num > offered:
+                if cells == [_END]:
+                    break
+                raise _never_closed(layout.name, line)
+            if cells:
+                rows.append(_fitted(layout, cells))
+                numbers.append(line)
             line = lines_read + reader.line_num + 1
-            if len(rows) * width >= _SLOW_CHUNK_CELLS:
+            if reader.line_num == offered:
+                break
+            if len(rows) * layout.width >= _SLOW_CHUNK_CELLS:
                 yield flush()
                 rows, numbers = [], []
     except csv.Error:
         raise limits.long_cell(f"{layout.name}, line {line}") from None
     yield flush()
+    return offered
+
+
+def _never_closed(name: str, line: int) -> InputError:
+    return InputError(f"{name}, line {line}: a quotation mark is never closed. Close or remove it.")
+
+
+def _fitted(layout: _Layout, cells: list[str]) -> list[str | None]:
+    """Pad or cut a row to the header's width. One more cell gathers whatever lies beyond it."""
+    beyond = "".join(cells[layout.width :])
+    # An unquoted 1,5 shifts the row, even if all that it pushes out is an empty cell.
+    if layout.separator == "," and len(cells) > layout.usual_width:
+        beyond += "," if _SPLIT_NUMBER.search(",".join(cells)) else ""
+    padding = [None] * (layout.width - len(cells))
+    return [*(cell or None for cell in cells[: layout.width]), *padding, beyond]
 
 
 def _chunk(layout: _Layout, cells: pl.DataFrame, lines: np.ndarray) -> Chunk:

@@ -7,7 +7,7 @@ from typing import BinaryIO
 from wrongway.errors import InputError
 from wrongway.tables.names import quoted
 
-BLOCK_BYTES = 32 * 2**20
+BLOCK_BYTES = 16 * 2**20
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -69,8 +69,11 @@ def utf8_blocks(name: str, file: BinaryIO, encoding: str, size: int) -> Iterator
     decoder = codecs.getincrementaldecoder(encoding)()
     offset = 0
     while True:
+        # Ending a block with a line spares its reader two copies of it.
+        file.seek(offset + size)
+        overhang = len(file.readline(4096))
         file.seek(offset)
-        raw = file.read(size)
+        raw = file.read(size + overhang)
         try:
             as_it_is = encoding == "utf-8" and raw.isascii() and not decoder.getstate()[0]
             block = raw if as_it_is else decoder.decode(raw, final=not raw).encode()

@@ -1,6 +1,7 @@
 """Tables whose columns have types already: Parquet, and Polars and pandas frames."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,37 +14,50 @@ from wrongway.tables.sources.chunk import CHUNK_ROWS, Chunk, Source, unique_head
 from wrongway.tables.sources.objects import object_column
 
 _READ_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+_CHUNK_CELLS = 10_000_000
 
 
-def open_parquet(name: str, parts: Sequence[tuple[str, Path | bytes]]) -> Source:
-    """Open Parquet files with the same columns as one table. Each part has a name for messages."""
-    scans: list[tuple[str, pl.LazyFrame, int]] = []
-    for part, content in parts:
+def open_parquet(name: str, files: Sequence[tuple[str, Path | bytes]]) -> Source:
+    """Open Parquet files with the same columns as one table. Each has a name for messages."""
+    schemas, heights = [], []
+    for label, content in files:
         try:
-            scan = pl.scan_parquet(content, glob=False, hive_partitioning=False)
-            schema = scan.collect_schema()
-            scans.append((part, scan, scan.select(pl.len()).collect().item()))
+            schemas.append(_scan(content).collect_schema())
+            heights.append(_scan(content).select(pl.len()).collect().item())
         except _READ_ERRORS as error:
-            raise _damaged(part, error) from None
-        if schema != scans[0][1].collect_schema():
+            raise _damaged(label, error) from None
+        if schemas[-1] != schemas[0]:
             raise InputError(
-                f"{part} has other columns or types than {scans[0][0]}. Give them all the same."
+                f"{label} has other columns or types than {files[0][0]}. Give them all the same."
             )
-    limits.check_columns(name, len(schema))
-    headers = unique_headers(schema.names())
+    written = schemas[0].names()
+    limits.check_columns(name, len(written))
+    step = min(CHUNK_ROWS, _CHUNK_CELLS // max(len(written), 1))
+    parts = [
+        Source(name, written, partial(_slice, *file, start, step), min(step, height - start))
+        for file, height in zip(files, heights, strict=True)
+        for start in range(0, max(height, 1), step)
+    ]
 
     def chunks() -> Iterator[Chunk]:
-        for part, scan, height in scans:
-            for start in range(0, max(height, 1), CHUNK_ROWS):
-                try:
-                    cells = scan.slice(start, CHUNK_ROWS).collect()
-                except _READ_ERRORS as error:
-                    raise _damaged(part, error) from None
-                cells.columns = headers
-                yield Chunk(cells, np.arange(cells.height) + start + 1, f"{part}, row")
+        return (chunk for part in parts for chunk in part.chunks())
 
-    types = pl.Schema(zip(headers, schema.dtypes(), strict=True))
-    return Source(name, schema.names(), chunks, sum(height for *_, height in scans), types)
+    types = pl.Schema(zip(unique_headers(written), schemas[0].dtypes(), strict=True))
+    on_disk = isinstance(files[0][1], Path)
+    return Source(name, written, chunks, sum(heights), types, parts=parts if on_disk else ())
+
+
+def _scan(content: Path | bytes) -> pl.LazyFrame:
+    return pl.scan_parquet(content, glob=False, hive_partitioning=False)
+
+
+def _slice(label: str, content: Path | bytes, start: int, height: int) -> Iterator[Chunk]:
+    try:
+        cells = _scan(content).slice(start, height).collect()
+    except _READ_ERRORS as error:
+        raise _damaged(label, error) from None
+    cells.columns = unique_headers(cells.columns)
+    yield Chunk(cells, np.arange(cells.height) + start + 1, f"{label}, row")
 
 
 def _damaged(name: str, error: BaseException) -> InputError:
@@ -73,14 +87,8 @@ def open_frame(name: str, frame: Any) -> Source:
     ]
     cells = pl.DataFrame([column for column, _ in built])
     stored = {column.name: numbers for column, numbers in built if numbers is not None}
-
-    def chunks() -> Iterator[Chunk]:
-        for start in range(0, max(cells.height, 1), CHUNK_ROWS):
-            part = cells.slice(start, CHUNK_ROWS)
-            numbers = {header: whole.slice(start, CHUNK_ROWS) for header, whole in stored.items()}
-            yield Chunk(part, np.arange(part.height) + start, f"{name}, row", numbers)
-
-    return Source(name, written, chunks, cells.height, cells.schema)
+    whole = Chunk(cells, np.arange(cells.height), f"{name}, row", stored)
+    return Source(name, written, whole.batches, cells.height, cells.schema)
 
 
 def _polars_column(header: str, column: pl.Series) -> tuple[pl.Series, pl.DataFrame | None]:

@@ -35,7 +35,7 @@ def open_json(name: str, text: str) -> Source:
     chunk = Chunk(cells, np.arange(cells.height) + 1, f"{name}, row", stored)
     chunk.check_cell_sizes()
     chunk = chunk.without_empty_rows()
-    return Source(name, written, lambda: iter([chunk]))
+    return Source(name, written, chunk.batches)
 
 
 def _documents(name: str, text: str) -> Any:

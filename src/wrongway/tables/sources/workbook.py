@@ -15,20 +15,21 @@ from wrongway.tables import limits
 from wrongway.tables.names import key, listed, quoted
 from wrongway.tables.sources.chunk import Chunk, Source, unique_headers
 from wrongway.tables.sources.header_row import SEARCHED_ROWS, HeaderRow, clean_header, find_header
-from wrongway.tables.sources.sheet_marks import read_marks
+from wrongway.tables.sources.sheet_marks import Marks, read_marks
 
 _DAMAGE = (
     fastexcel.FastExcelError,
     zipfile.BadZipFile,
     zlib.error,
     ParseError,
-    KeyError,
+    LookupError,
     EOFError,
     OSError,
     ValueError,
     NotImplementedError,
     RuntimeError,
     pl.exceptions.PolarsError,
+    pl.exceptions.PanicException,
 )
 _MIDNIGHT = r"^(\d{4}-\d\d-\d\d) 00:00:00$"
 
@@ -53,12 +54,14 @@ def _open(name: str, file: BinaryIO, sheet: str | None, knows: Callable[[str], b
             f"{name} unpacks to {unpacked:,} bytes, and the limit is "
             f"{limits.UNPACKED_WORKBOOK_BYTES:,}. Save the sheet as CSV or Parquet."
         )
+    if archive.testzip():  # Also finds a part that is larger than it claims to be.
+        raise zipfile.BadZipFile
     sheets = read_marks(archive)
     titles = [_sheet_named(name, sheet, list(sheets))] if sheet else list(sheets)
     file.seek(0)
     workbook = fastexcel.read_excel(file.read())
 
-    found: list[tuple[HeaderRow, str, pl.DataFrame, pl.DataFrame]] = []
+    found: list[tuple[HeaderRow, str, pl.DataFrame, Marks]] = []
     for title in titles:
         if sheet or sheets[title].visible:
             marks = sheets[title].marks(f"{name}, sheet {title}")
@@ -96,7 +99,7 @@ def _load(workbook: Any, title: str, kind: Literal["string", "float", "boolean"]
 
 
 def _source(
-    label: str, workbook: Any, title: str, text: pl.DataFrame, marks: pl.DataFrame, header: int
+    label: str, workbook: Any, title: str, text: pl.DataFrame, marks: Marks, header: int
 ) -> Source:
     # Text that looks like a number loads as a float too, but only a true number as a boolean.
     floats, booleans = _load(workbook, title, "float"), _load(workbook, title, "boolean")
@@ -109,18 +112,29 @@ def _source(
     columns, stored = [], {}
     for i, name in zip(used, unique_headers(written), strict=True):
         grid = pl.DataFrame({"text": text[:, i], "float": floats[:, i], "boolean": booleans[:, i]})
-        cells = _cells(grid, marks.filter(pl.col("column") == i)).slice(header + 1)
-        if cells["number"].null_count() == cells["text"].null_count() < cells.height:
-            columns.append(cells["number"].alias(name))
-        else:
-            columns.append(cells["text"].alias(name))
+        cells = _cells(grid, marks.cells.filter(pl.col("column") == i))
+        origins = np.arange(cells.height)
+        for column, top, bottom in marks.merged:
+            if column == i and top > header:
+                origins[top : bottom + 1] = top
+        cells = cells[origins[header + 1 :]]
+        columns.append(_typed(cells).alias(name))
         if cells["number"].count() and (columns[-1].dtype == pl.String or cells["percent"].any()):
             stored[name] = cells.select("number", "percent")
     lines = np.arange(header + 2, text.height + 1)
     chunk = Chunk(pl.DataFrame(columns), lines, f"{label}, row", stored)
     chunk.check_cell_sizes()
     chunk = chunk.without_empty_rows()
-    return Source(label, written, lambda: iter([chunk]), prefers_point=False)
+    return Source(label, written, chunk.batches, prefers_point=False)
+
+
+def _typed(cells: pl.DataFrame) -> pl.Series:
+    """Return a column as numbers if that loses nothing, and otherwise as text."""
+    numbers, text = cells["number"], cells["text"]
+    if not 0 < numbers.count() == text.count() or text.str.contains(r"^0\d").any():
+        return text
+    is_whole = ((numbers == numbers.round()) & (numbers.abs() < 2**53)).all()
+    return numbers.cast(pl.Int64) if is_whole else numbers
 
 
 def _cells(grid: pl.DataFrame, marks: pl.DataFrame) -> pl.DataFrame:
@@ -128,6 +142,7 @@ def _cells(grid: pl.DataFrame, marks: pl.DataFrame) -> pl.DataFrame:
     text = pl.col("text")
     is_number = pl.col("boolean").is_not_null() & ~text.is_in(["true", "false"])
     exact = pl.col("float").cast(pl.String).str.strip_suffix(".0")
+    exact = exact.str.zfill(pl.col("digits").fill_null(0))
     shown = pl.when(is_number).then(exact).otherwise(text.str.replace(_MIDNIGHT, "${1}"))
     return (
         grid.with_row_index("row")

@@ -1,6 +1,5 @@
 """CSV, TSV and JSON."""
 
-import io
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,16 +11,21 @@ from wrongway.tables.sources.chunk import unique_headers
 
 _FORMULA = r"^(?:[\t\r]|\s*[=+\-@])"
 _HARMLESS = r"^\s*(?:-+ ?%?|[-+][0-9.,' ]*[0-9](?:[eE][-+]?[0-9]+)? ?(?:%|bp|€|[A-Z]{3})?)\s*$"
+_BATCH_ROWS = 16_384
+"""Polars takes twice as long with its default of 1,024."""
 
 
 @contextmanager
 def delimited_writer(file: BinaryIO, separator: str) -> Iterator[Callable[[pl.DataFrame], None]]:
     """Write UTF-8 with decimal points, and with nothing that a spreadsheet would run."""
+    is_first = True
 
     def write(frame: pl.DataFrame) -> None:
+        nonlocal is_first
         safe = pl.DataFrame([_defused(flat(column)) for column in frame.iter_columns()])
         safe.columns = unique_headers(_defused(pl.Series(frame.columns, dtype=pl.String)).to_list())
-        safe.write_csv(file, separator=separator, include_header=file.tell() == 0)
+        safe.write_csv(file, separator=separator, include_header=is_first, batch_size=_BATCH_ROWS)
+        is_first = False
 
     yield write
 
@@ -46,14 +50,11 @@ def _defused(column: pl.Series) -> pl.Series:
     """Put an apostrophe before text that a spreadsheet would take for a formula."""
     if column.dtype != pl.String or column.null_count() == len(column):
         return column
-    least, greatest = str(column.min()), str(column.max())
-    if least >= "A" or (least >= "0" and greatest < ":"):
-        return column
-    if column.cast(pl.Float64, strict=False).is_finite().sum() == column.count():
+    # Comparisons are far quicker than a pattern, and clear almost every column.
+    low = (column < "0") | ((column >= "=") & (column < "A"))
+    if column.filter(low).cast(pl.Float64, strict=False).is_finite().sum() == low.sum():
         return column
     risky = column.str.contains(_FORMULA).fill_null(False)
-    if not risky.any():
-        return column
     risky &= ~column.str.contains(_HARMLESS).fill_null(False)
     return ("'" + column).zip_with(risky, column).alias(column.name)
 
@@ -61,18 +62,31 @@ def _defused(column: pl.Series) -> pl.Series:
 @contextmanager
 def json_writer(file: BinaryIO) -> Iterator[Callable[[pl.DataFrame], None]]:
     """Write a list of objects, one to a line."""
-    out = io.BufferedWriter(file)
     joint = b"\n"
 
     def write(frame: pl.DataFrame) -> None:
         nonlocal joint
         if frame.height:
-            columns = [c if c.dtype.is_nested() else flat(c) for c in frame.iter_columns()]
-            lines = pl.DataFrame(columns).write_ndjson().rstrip("\n").replace("\n", ",\n")
-            out.write(joint + lines.encode())
+            file.write(joint + _json_lines(frame).rstrip("\n").replace("\n", ",\n").encode())
             joint = b",\n"
 
-    out.write(b"[")
+    file.write(b"[")
     yield write
-    out.write(b"\n]\n")
-    out.detach()
+    file.write(b"\n]\n")
+
+
+def _json_lines(frame: pl.DataFrame) -> str:
+    """JSON has no infinity, and Polars would write null. It goes out as the text "inf"."""
+    columns = [
+        column if column.dtype.is_nested() and "Binary" not in str(column.dtype) else flat(column)
+        for column in frame.iter_columns()
+    ]
+    lines = pl.DataFrame(columns).write_ndjson()
+    infinite = [c for c in columns if c.dtype.is_float() and c.is_infinite().any()]
+    if not infinite:
+        return lines
+    rows = [json.loads(line) for line in lines.split("\n")[:-1]]
+    for column in infinite:
+        for row in column.is_infinite().arg_true():
+            rows[row][column.name] = str(column[row])
+    return "\n".join(json.dumps(row, ensure_ascii=False, separators=(",", ":")) for row in rows)

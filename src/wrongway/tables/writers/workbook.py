@@ -1,8 +1,10 @@
 """A formatted Excel workbook, written row by row."""
 
 import datetime
+import io
 import math
 import tempfile
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO
@@ -12,6 +14,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from wrongway.errors import InputError
+from wrongway.tables.progress import report
 from wrongway.tables.writers.text import flat
 
 _MOST_ROWS = 1_048_575
@@ -19,6 +22,13 @@ _MOST_CHARACTERS = 32_767
 _LARGEST_EXACT_INTEGER = 10**15
 _FIRST_DATE = datetime.date(1900, 3, 1)
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F", "valign": "vcenter"}
+
+
+class _Exact(float):
+    """XlsxWriter formats a number with 16 digits, and some need 17."""
+
+    def __format__(self, _: str) -> str:
+        return float.__repr__(self)
 
 
 @contextmanager
@@ -32,38 +42,51 @@ def workbook_writer(file: BinaryIO) -> Iterator[Callable[[pl.DataFrame], None]]:
             raise InputError(f"A workbook holds only {_MOST_ROWS:,} rows. Write .parquet or .csv.")
 
     yield write
+    packed = io.BytesIO()  # XlsxWriter does not clean up after a file that fails.
     with tempfile.TemporaryDirectory() as scratch:
         options = {"constant_memory": True, "use_zip64": True, "tmpdir": scratch}
-        workbook = xlsxwriter.Workbook(file, {**options, "remove_timezone": True})
+        workbook = xlsxwriter.Workbook(packed, {**options, "remove_timezone": True})
         _fill(workbook, pl.concat(frames) if frames else pl.DataFrame())
         try:
             workbook.close()
         except FileCreateError as error:
+            traceback.clear_frames(error.args[0].__traceback__)  # Closes its archive in time.
             raise error.args[0] from None
+    file.write(packed.getvalue())
 
 
 def _fill(workbook: Any, frame: pl.DataFrame) -> None:
     sheet = workbook.add_worksheet("results")
     columns = [_storable(flat(column)) for column in frame.iter_columns()]
-    writers = []
+    header, styles = workbook.add_format(_HEADER), []
     for i, column in enumerate(columns):
-        is_text = column.dtype == pl.String
         pattern, width = _look(column)
         style = workbook.add_format({"num_format": pattern})
         sheet.set_column(i, i, min(max(width, len(column.name) + 3), 60) + 1)
-        header = workbook.add_format({**_HEADER, "align": "left"})
-        sheet.write_string(0, i, column.name, header)
-        writers.append((sheet.write_string if is_text else sheet.write, style))
+        _write(sheet, 0, i, column.name, header)
+        styles.append(style)
     sheet.set_row(0, 20)
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.autofilter(0, 0, frame.height, max(frame.width - 1, 0))
     for row, cells in enumerate(pl.DataFrame(columns).iter_rows(), 1):
-        for i, (cell, (write, style)) in enumerate(zip(cells, writers, strict=True)):
-            if isinstance(cell, float) and not math.isfinite(cell):
-                sheet.write_string(row, i, str(cell))
-            elif cell is not None:
-                write(row, i, cell, style)
+        for i, (cell, style) in enumerate(zip(cells, styles, strict=True)):
+            if cell is not None:
+                _write(sheet, row, i, cell, style)
+        if row % 10_000 == 0:
+            report("Writing the workbook", row)
+
+
+def _write(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
+    if isinstance(cell, float) and math.isfinite(cell):
+        sheet.write_number(row, column, _Exact(cell), style)
+    elif not isinstance(cell, str | float):
+        sheet.write(row, column, cell, style)
+    elif (text := str(cell)).startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would copy such text into the sheet as XML.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
 
 
 def _storable(column: pl.Series) -> pl.Series:
