@@ -17,6 +17,8 @@ from wrongway.tables import Reading, Rows, Table, key, open_table
 _REQUIRED = ("product", "maturity")
 _TWO_MEANINGS = "valuation date"
 """In a term sheet it is the fixing. In a report it is the day of the valuation."""
+_VAGUE = (_TWO_MEANINGS, "type", "Typ", "price", "Preis")
+"""Such a header does not stand for a column that the user has set."""
 _UNREAD = {
     **dict.fromkeys(
         ("side", "buysell", "longshort", "direction"), "A short position needs a negative quantity."
@@ -72,6 +74,7 @@ class Book:
             )
         self.plan = Plan(
             request=request,
+            height=1 if source is None else table.height,
             directories=directories,
             choice=choice,
             compared=compared if request.compare else [],
@@ -97,7 +100,7 @@ class Book:
 
     def batches(self) -> Iterator[Batch]:
         """Value the rows in order, in bounded memory."""
-        return (batch_of(rows, self.plan, self.table.height) for rows in self.table.batches())
+        return (batch_of(rows, self.plan) for rows in self.table.batches())
 
     def _read_scenarios(self, source: Any, reading: Reading) -> None:
         for name in ("compare", "greeks", "correlation_range"):
@@ -117,20 +120,26 @@ class Book:
                 self.notes.append(f"--set {name} is used only where {files} cannot give one.")
 
 
-def batch_of(rows: Rows, plan: Plan, height: int) -> Batch:
-    """Value some of a book's `height` rows. If a missing column fails them all, refuse the book."""
+def batch_of(rows: Rows, plan: Plan) -> Batch:
+    """Value some rows. If a missing column fails every row of the book, refuse the book."""
     batch = Batch(rows, plan)
-    if batch.lookup.lacks_column and rows.failures == height:
+    if batch.lookup.lacks_column and rows.failures == plan.height:
         rows.raise_first()
     return batch
 
 
 def _open(source: Any, reading: Reading) -> Table:
-    is_set = "maturity" in map(key, reading.settings)
-    columns = [replace(column, required=column.name in _REQUIRED) for column in COLUMNS]
-    if is_set:
-        aliases = [alias for alias in BY_NAME["maturity"].aliases if alias != _TWO_MEANINGS]
-        columns = [replace(c, aliases=aliases) if c.name == "maturity" else c for c in columns]
+    set_names = set(map(key, reading.settings))
+    columns = [
+        replace(
+            column,
+            required=column.name in _REQUIRED,
+            aliases=[
+                a for a in column.aliases if a not in _VAGUE or key(column.name) not in set_names
+            ],
+        )
+        for column in COLUMNS
+    ]
     table = open_table(source, columns, reading)
     header = table.mapped.get("maturity", "")
     renamed = key(header) in map(key, reading.renames)

@@ -36,7 +36,7 @@ def cluster_parts(book: Book, wanted: Wanted, address: str) -> Iterator[Iterator
     pieces = book.table.pieces()
     request = book.plan.request
     plan = replace(book.plan, request=replace(request, threads=request.threads or 1))
-    work = pickle.dumps((plan, book.scenarios, wanted, book.table.height))
+    work = pickle.dumps((plan, book.scenarios, wanted))
     try:
         if not address.strip():
             raise ValueError("it is empty")
@@ -92,5 +92,5 @@ def _result(client: Any, task: Any) -> Part:
 def _value_piece(version: str, piece: bytes, work: bytes) -> Part:
     if version != __version__:
         raise ImportError(f"a worker has wrongway {__version__}")
-    plan, scenarios, wanted, height = pickle.loads(work)
-    return part_of(batch_of(pickle.loads(piece).read(), plan, height), scenarios, wanted)
+    plan, scenarios, wanted = pickle.loads(work)
+    return part_of(batch_of(pickle.loads(piece).read(), plan), scenarios, wanted)

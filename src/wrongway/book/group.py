@@ -1,7 +1,7 @@
 """Positions of one product under one model, which a single call values."""
 
 import functools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any, Self, TypeAlias, TypeVar
 
@@ -10,12 +10,15 @@ import numpy as np
 from wrongway.market.market import Market
 from wrongway.numerics.types import Floats, Ints, Real
 from wrongway.products.product import Product
-from wrongway.tables import Rows
+from wrongway.tables import Rows, progress
 from wrongway.vulnerable.models.model import Model
 from wrongway.vulnerable.valuation import Valuation, value
 
 Data = TypeVar("Data")
 Result = TypeVar("Result")
+
+_AMERICAN_SLICE = 32
+_SLOW_SLICE = 16_384
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,10 +107,10 @@ Job: TypeAlias = Callable[[Group], Mapping[str, Any]]
 
 
 def gathered(
-    rows: Rows, groups: Iterable[Group], job: Job, names: Iterable[str]
+    rows: Rows, groups: Iterable[Group], job: Job, names: Iterable[str], is_slow: bool = False
 ) -> dict[str, Floats]:
     """Do a job on each group, and put its results in the order of the rows, with NaN for none."""
-    done = [group.attempt(rows, job) for group in groups]
+    done = [group.attempt(rows, job) for group in _paced(groups, is_slow)]
     columns = {}
     for name in names:
         parts = [(at, found[name]) for at, found in done if found and found.get(name) is not None]
@@ -118,6 +121,21 @@ def gathered(
         for at, part in parts:
             columns[name][at] = part
     return columns
+
+
+def _paced(groups: Iterable[Group], is_slow: bool) -> Iterator[Group]:
+    """Cut the groups whose work takes long into slices, and report the progress after each."""
+    done = 0
+    for group in groups:
+        is_american = group.inputs.get("exercise") == "american"
+        if not (is_american or is_slow):
+            yield group
+            continue
+        step = _AMERICAN_SLICE if is_american else _SLOW_SLICE
+        for start in range(0, len(group.at), step):
+            yield (part := group.only(group.at[start : start + step]))
+            done += len(part.at)
+            progress.report("Solving" if is_slow else "Valuing early exercise", done)
 
 
 @functools.cache

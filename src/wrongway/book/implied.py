@@ -48,7 +48,7 @@ def implied_inputs(
         return {name: found.value}
 
     priced = [group.only(group.at[~np.isnan(paid[group.at])]) for group in groups]
-    return gathered(rows, priced, solve, [name])[name]
+    return gathered(rows, priced, solve, [name], is_slow=True)[name]
 
 
 def completed(lookup: Lookup, group: Group, name: str, implied: Floats) -> Group:

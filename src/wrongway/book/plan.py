@@ -44,6 +44,8 @@ class Plan:
     """With this, any batch of the book's rows can be valued anywhere."""
 
     request: Request
+    height: int
+    """The number of rows in the book."""
     directories: Sequence[Directory]
     choice: Choice
     """For the rows that name no model."""

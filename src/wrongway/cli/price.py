@@ -1,7 +1,7 @@
 """wrongway price"""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
@@ -25,6 +25,7 @@ def _flag(flag: str, meaning: str, metavar: str | None = "FILE") -> Any:
 
 @options.reads_tables
 def price(
+    context: typer.Context,
     book: Annotated[
         str | None,
         typer.Argument(
@@ -119,7 +120,7 @@ def price(
         lambda: Book(book, request, sources, reading),
         [book, *sources.paths()],
         output,
-        report,
+        None if report is None else _Page(report, context.obj or sys.argv[1:]),
         scheduler,
     )
     terminal.finish(tally.failed, tally.positions, tally.errors)
@@ -129,7 +130,7 @@ def _run(
     open_book: Callable[[], "Book"],
     inputs: list[Any],
     output: str | None,
-    report: str | None,
+    page: "_Page | None",
     scheduler: str | None,
 ) -> "Tally":
     """Open the outputs first, so that a bad path is refused before any long work."""
@@ -139,7 +140,8 @@ def _run(
     from wrongway.tables import Output
 
     with ExitStack() as stack:
-        page = _Page(stack, report, [*inputs, output]) if report is not None else None
+        if page is not None:
+            page.open(stack, [*inputs, output])
         file = stack.enter_context(Output(output, inputs)) if output is not None else None
         book = open_book()
         _introduce(book, in_summary=file is None)
@@ -149,13 +151,13 @@ def _run(
             summary=file is None,
         )
         if scheduler is None:
-            parts = local_parts(book, wanted, page and page.add)
+            parts = local_parts(book, wanted, None if page is None else page.add)
         else:
             from wrongway.book.cluster import cluster_parts
 
             parts = stack.enter_context(cluster_parts(book, wanted, scheduler))
         tally = Tally()
-        with terminal.progress(book.table.height, "Valuing") as advance:
+        with terminal.progress(book.plan.height, "Valuing") as advance:
             for frame, part in parts:
                 if file is not None and frame is not None:
                     file.write(frame)
@@ -176,13 +178,13 @@ def _run(
         print_summary(book, tally)
     elif output != "-":
         terminal.note(f"Wrote {written:,} {'row' if written == 1 else 'rows'} to {output}.")
-    if report is not None:
-        terminal.note(f"Wrote the report to {report}.")
+    if page is not None:
+        terminal.note(f"Wrote the report to {page.path}.")
     return tally
 
 
 def _introduce(book: "Book", in_summary: bool) -> None:
-    if not book.table.height:
+    if not book.plan.height:
         raise InputError(f"{book.table.name} has a header but no rows. Add a position.")
     for note in book.all_notes():
         if not (in_summary and note == book.plan.choice.reason):
@@ -194,15 +196,19 @@ def _introduce(book: "Book", in_summary: bool) -> None:
 class _Page:
     """The report, which takes in each batch as it goes by."""
 
-    def __init__(self, stack: ExitStack, path: str, inputs: list[Any]) -> None:
+    def __init__(self, path: str, arguments: Sequence[str]) -> None:
         from wrongway.report.book_totals import BookTotals
-        from wrongway.report.page import writing_page
 
-        self._write = stack.enter_context(writing_page(path, inputs))
+        self.path, self._arguments = path, arguments
         self._totals = BookTotals()
         self.add = self._totals.add
+
+    def open(self, stack: ExitStack, inputs: list[Any]) -> None:
+        from wrongway.report.page import writing_page
+
+        self._write = stack.enter_context(writing_page(self.path, inputs))
 
     def write(self, book: "Book", tally: "Tally") -> None:
         from wrongway.report.book_page import book_page
 
-        self._write(book_page(book, tally, self._totals, sys.argv[1:]))
+        self._write(book_page(book, tally, self._totals, self._arguments))
