@@ -23,11 +23,11 @@ NAMES_SHOWN = 30
 
 _AXES = {
     "correlation": ("Correlation", "{:zg}"),
-    "correlation_shift": ("Added to the correlation", "{:+zg}"),
     "spread": ("Multiple of the spread", "{:g}\N{MULTIPLICATION SIGN}"),
-    "assets": ("Share of the assets", "{:.0%}"),
+    "assets": ("Assets, against booked", "{:.0%}"),
 }
-"""For each sweep, what its steps are and how to write one."""
+"""For each sweep that is drawn, what its steps are and how to write one."""
+_UNITS = ((1e9, " (billions)"), (1e6, " (millions)"), (1, ""))
 _PAGE_FONT = ["Helvetica Neue", "Arial", "Liberation Sans", "DejaVu Sans"]
 
 
@@ -35,7 +35,8 @@ def book_page(book: Book, tally: Tally, totals: BookTotals, arguments: Sequence[
     """Return the page for a book that has been valued by the command line `arguments`."""
     by = totals.by
     total = by["model"].select(ADDED_UP).row(0, named=True) if by else None
-    models = [*(by["model"]["name"] if by else ()), *totals.compared]
+    compared = {name: sums for name, sums in totals.compared.items() if sums["positions"]}
+    models = [*(by["model"]["name"] if by else ()), *compared]
     failures = sorted(totals.failures.items(), key=lambda item: (-item[1].count, item[0]))
     content: dict[str, Any] = {}
     if total:
@@ -43,15 +44,17 @@ def book_page(book: Book, tally: Tally, totals: BookTotals, arguments: Sequence[
         content = {
             "by": {key: _ranked(by[key], "credit_adjustment") for key in by},
             "margins": _ranked(quoted, "quoted_value"),
+            "shifted": totals.sweeps["correlation_shift"],
             "wrong_way": totals.wrong_way,
             "sweeps": _sweeps(totals, total["credit_adjustment"]),
         }
     return render(
         "book.html",
         arguments,
-        _decimals([total] if total else list(totals.compared.values())),
+        _decimals([total] if total else list(compared.values())),
         book=book.table,
         tables=book.tables,
+        plan=book.plan,
         date=book.plan.request.date,
         notes=book.all_notes(),
         warnings=book.all_warnings() + tally.remarks.lines(),
@@ -59,7 +62,7 @@ def book_page(book: Book, tally: Tally, totals: BookTotals, arguments: Sequence[
         total=total,
         failed=sum(alike.count for _, alike in failures),
         failures=failures,
-        compared=totals.compared,
+        compared=compared,
         scenarios=_scenarios(tally.scenario_totals()) if book.scenarios else [],
         models={name: _assumption(model) for name, model in MODELS.items() if name in models},
         **content,
@@ -102,11 +105,9 @@ def _assumption(model: type) -> str:
 
 def _sweeps(totals: BookTotals, booked: float) -> dict[str, dict[str, Any]]:
     found = {}
-    for name, total in totals.sweeps.items():
-        if total.positions:
-            title, form = _AXES[name]
+    for name, (title, form) in _AXES.items():
+        if (total := totals.sweeps[name]).positions:
             steps = [form.format(step) for step in SWEEPS[name].steps]
-            steps = ["0" if step == "+0" else step for step in steps]
             changes, refused = np.asarray(total.changes), np.asarray(total.refused)
             found[name] = {
                 "positions": total.positions,
@@ -126,15 +127,18 @@ def _chart(
     with charts.chart(4.9, 2.7) as figure, mpl.rc_context(font):
         axes, x = figure.subplots(), np.array(sweep.steps)
         line, mark = charts.COLOURS[:2]
-        axes.axhline(booked, color=mark, linewidth=1.1, linestyle=charts.DASHES[1], label="Booked")
+        axes.axhline(booked, color=mark, linewidth=1.1, linestyle=charts.DASHES[1])
+        axes.text(
+            1.015, booked, "Booked", color=mark, va="center", transform=axes.get_yaxis_transform()
+        )
         axes.plot(x, adjustments, "o-", color=line, clip_on=False)
         axes.plot(x[partial], adjustments[partial], "o", color=line, markerfacecolor="white")
         axes.set_xticks(x, steps)
-        axes.set(xlabel=title, ylabel="Credit adjustment")
-        axes.set_ylim(0, 1.12 * max(adjustments.max(), booked) or 1.0)
-        axes.yaxis.set_major_formatter("{x:,.12g}")
+        top = min(1.12 * max(adjustments.max(), booked), 1e300) or 1.0
+        unit, words = next((unit, words) for unit, words in _UNITS if top > 2 * unit or unit == 1)
+        axes.set(xlabel=title, ylabel=f"Credit adjustment{words}", ylim=(0, top))
+        axes.yaxis.set_major_formatter(lambda y, _: f"{y / unit:,.9g}")
         axes.locator_params("y", nbins=5)
         axes.grid(visible=False, axis="x")
-        axes.legend(loc="best")
         drawn = charts.picture(figure, "svg")
     return "data:image/svg+xml;base64," + base64.b64encode(drawn).decode()

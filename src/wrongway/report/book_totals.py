@@ -8,6 +8,8 @@ import numpy as np
 import polars as pl
 
 from wrongway.book.batch import Batch
+from wrongway.book.correlation_range import RESULTS as RANGE
+from wrongway.book.market_data.directory import folded_name
 from wrongway.numerics.types import Floats, Ints
 from wrongway.report.revaluation import SWEEPS, issuer_spread, plain_adjustment
 
@@ -17,7 +19,7 @@ ERRORS_SHOWN = 20
 MOST_NAMES = 200_000
 """Issuers that are first met after this many others are added up together."""
 POOLED = "\0"
-"""Their name. It sorts apart from any that a table can hold."""
+"""The name of their total."""
 
 _SAME = 1e-8
 """Two adjustments are the same within this share of the position: ten times their accuracy."""
@@ -32,8 +34,10 @@ _SUMMED = {
     "value": pl.col("value"),
     "credit_adjustment": _ADJUSTMENT,
     "plain": _PLAIN,
+    "least": pl.coalesce(f"^{RANGE[0]}$", _ADJUSTMENT),
+    "most": pl.coalesce(f"^{RANGE[1]}$", _ADJUSTMENT),
     "quoted": _QUOTED.cast(pl.Int64),
-    "quoted_default_free": pl.when(_QUOTED).then(pl.col("default_free").abs()),
+    "quoted_default_free": pl.when(_QUOTED).then(pl.col("default_free") * pl.col("value").sign()),
     "quoted_value": pl.when(_QUOTED).then(pl.col("value").abs()),
     "paid": pl.col("value").abs() * (1 + _MARGIN),
     "margins": _MARGIN,
@@ -94,13 +98,16 @@ class BookTotals:
             total.refused += refused
 
     def _add_by(self, key: str, valued: pl.DataFrame) -> None:
+        """Names that differ only in spelling are one, as they are to the market data."""
         rows = valued.select(name=pl.col(key).cast(pl.String), **_SUMMED, **_EXTREMES)
+        spelled = rows.group_by("name", maintain_order=True).agg(ADDED_UP)
+        folded = pl.Series("folded", [folded_name(name or "") for name in spelled["name"]])
         parts = [self.by[key]] if key in self.by else []
-        totals = _by_name(pl.concat([*parts, _by_name(rows)]))
+        totals = _merged(pl.concat([*parts, spelled.insert_column(0, folded)]))
         if totals.height > MOST_NAMES:
-            early = pl.int_range(pl.len()) < MOST_NAMES
-            name = pl.when(early).then("name").otherwise(pl.lit(POOLED))
-            totals = _by_name(totals.with_columns(name=name))
+            early = pl.when(pl.int_range(pl.len()) < MOST_NAMES)
+            names = early.then(pl.col("folded", "name")).otherwise(pl.lit(POOLED))
+            totals = _merged(totals.with_columns(names))
         self.by[key] = totals
 
     def _add_wrong_way(self, batch: Batch, wrong: pl.DataFrame) -> None:
@@ -130,8 +137,8 @@ class BookTotals:
             failures.first += alike.head(ERRORS_SHOWN - len(failures.first)).to_dicts()
 
 
-def _by_name(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.group_by("name", maintain_order=True).agg(ADDED_UP)
+def _merged(totals: pl.DataFrame) -> pl.DataFrame:
+    return totals.group_by("folded", maintain_order=True).agg(pl.first("name"), *ADDED_UP)
 
 
 def _beside_plain_discount(batch: Batch, facts: pl.DataFrame) -> pl.DataFrame:

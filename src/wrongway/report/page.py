@@ -53,7 +53,7 @@ def render(template: str, arguments: Sequence[str], decimals: int = 2, **content
         "counted": lambda n, noun: f"{n:,} {noun}{'' if n == 1 else 's'}",
     }
     return environment.get_template(template).render(
-        command=shlex.join(["wrongway", *arguments]),
+        command=[shlex.quote(word) for word in ("wrongway", *arguments)],
         version=__version__,
         software=_software(),
         **content,

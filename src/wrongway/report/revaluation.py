@@ -98,7 +98,7 @@ SWEEPS = {
     ),
     "correlation_shift": Sweep(
         input="correlation",
-        steps=(-0.2, -0.1, 0.0, 0.1, 0.2),
+        steps=(-0.1, 0.0, 0.1),
         change=lambda given, step: np.clip(given + step, -1.0, 1.0),
         unchanged=0.0,
     ),
