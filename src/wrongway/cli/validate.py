@@ -2,7 +2,7 @@
 
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from typing import Annotated, get_args
 
@@ -18,7 +18,7 @@ HEADINGS = {
     "difference": "Differences: the source's method gives another number than ours",
     "failure": "Failures: our number is not the one that it should be",
 }
-SHOWN_FOR_A_REASON = 3
+FEW = 3
 
 
 def validate(
@@ -102,18 +102,31 @@ def _print_summary(figures: Sequence[Figure]) -> None:
     terminal.print_table(pl.DataFrame(rows), total=True)
 
     for status, heading in HEADINGS.items():
-        reasons: defaultdict[tuple[str, str], list[Figure]] = defaultdict(list)
-        for figure in figures:
-            if figure.status == status:
-                reasons[figure.source, figure.note].append(figure)
-        if reasons:
+        sources = _grouped((f for f in figures if f.status == status), "source")
+        if sources:
             terminal.say(f"\n{heading}")
-        for (source, note), alike in reasons.items():
-            terminal.say("\n" + textwrap.fill(f"  {source}. {note}", 100, subsequent_indent="  "))
-            for figure in alike[:SHOWN_FOR_A_REASON]:
-                terminal.say(f"    {_pair(figure)}")
-            if len(alike) > SHOWN_FOR_A_REASON:
-                terminal.say(f"    ... and {len(alike) - SHOWN_FOR_A_REASON} more: see --all.")
+        for source, alike in sources.items():
+            _print_reasons(source, alike)
+
+
+def _print_reasons(source: str, figures: Sequence[Figure]) -> None:
+    """The first few reasons that one source's figures do not match, each with its first few."""
+    terminal.say(f"\n{source}")
+    left = len(figures)
+    for note, alike in list(_grouped(figures, "note").items())[:FEW]:
+        terminal.say(textwrap.fill(note, 100, initial_indent="  ", subsequent_indent="  "))
+        for figure in alike[:FEW]:
+            terminal.say(f"    {_pair(figure)}")
+            left -= 1
+    if left:
+        terminal.say(f"  ... and {left} more. See them with --all.")
+
+
+def _grouped(figures: Iterable[Figure], field: str) -> dict[str, list[Figure]]:
+    groups: dict[str, list[Figure]] = {}
+    for figure in figures:
+        groups.setdefault(getattr(figure, field), []).append(figure)
+    return groups
 
 
 def _pair(figure: Figure) -> str:
