@@ -8,7 +8,9 @@ from wrongway.validation.figures import Figure
 
 FAMILIES: Mapping[str, str] = {
     "klein-tables": "klein_tables",
+    "klein-american": "klein_american",
     "inglis-tables": "inglis_tables",
+    "inglis-hedging": "inglis_hedging",
     "baule-tables": "baule_tables",
     "baule-error-study": "baule_error_study",
     "baule-estimation-study": "baule_estimation_study",

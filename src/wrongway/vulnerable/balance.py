@@ -28,12 +28,13 @@ from wrongway.inputs import common_shape, refuse
 from wrongway.market.market import Market
 from wrongway.numerics.normal import normal_cdf, normal_pdf
 from wrongway.numerics.types import Real
-from wrongway.products.claim import Piece, payoff_at, positive_part, summed
+from wrongway.products.claim import Piece, positive_part, summed
 from wrongway.products.product import Product
 from wrongway.vulnerable.half_line import score
 from wrongway.vulnerable.law import law_of
 from wrongway.vulnerable.models import FirstPassage, Model, VariableBoundary
 from wrongway.vulnerable.models.model import FirmModel
+from wrongway.vulnerable.payoff import payoff_at
 from wrongway.vulnerable.position import Position, position_of
 from wrongway.vulnerable.valuation import require_finite, shaped, value
 
@@ -258,7 +259,7 @@ class _Writer(NamedTuple):
             yield from (turn, self._crossing(piece, start, turn), self._crossing(piece, turn, end))
 
     def _crossing(self, piece: Piece, start: Any, end: Any) -> Any:
-        """Bisect for y = 0 under one piece of the total payoff. Without such a point, give `end`."""
+        """Bisect for y = 0 under one piece of the total payoff. If it is nowhere, give `end`."""
 
         def solvent(u: Any) -> Any:
             owed = piece.level + piece.slope * (self._price(u) - piece.anchor)

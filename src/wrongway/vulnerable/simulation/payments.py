@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from wrongway.numerics.types import Floats
-from wrongway.products.claim import Barrier, Claim, payoff_at
+from wrongway.products.claim import Barrier, Claim
 from wrongway.vulnerable.models import FirstPassage
+from wrongway.vulnerable.payoff import payoff_at
 from wrongway.vulnerable.simulation.defaults import Ending, default_of
 from wrongway.vulnerable.simulation.dynamics import Dynamics, touch_chance
 
