@@ -93,16 +93,6 @@ def capped_payoff(cap: Any) -> tuple[Piece, ...]:
     return Piece(high=cap, slope=1.0), Piece(low=cap, level=cap)
 
 
-def payoff_at(pieces: Iterable[Piece], price: Any) -> Any:
-    """What the pieces pay together when the underlying ends at `price`."""
-    total = np.zeros(np.shape(price))
-    for low, high, level, slope, anchor in pieces:
-        total = total + where(
-            (low < price) & (price <= high), level + slope * (price - anchor), 0.0
-        )
-    return total
-
-
 def paying(pieces: Iterable[Piece]) -> tuple[Piece, ...]:
     """Drop the pieces that pay nothing in any row."""
     return tuple(piece for piece in pieces if anywhere(piece.level) or anywhere(piece.slope))
