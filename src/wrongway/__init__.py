@@ -37,7 +37,9 @@ if TYPE_CHECKING:
     from wrongway.products.options import Call, DigitalCall, DigitalPut, Put
     from wrongway.products.product import Product
     from wrongway.report import plot
+    from wrongway.vulnerable.balance import BalanceSheet, balance_sheet, required_margin
     from wrongway.vulnerable.greeks import Greeks, greeks
+    from wrongway.vulnerable.hedging import Hedge, hedge
     from wrongway.vulnerable.models.baule import Baule
     from wrongway.vulnerable.models.default_free import DefaultFree
     from wrongway.vulnerable.models.first_passage import FirstPassage
@@ -46,10 +48,16 @@ if TYPE_CHECKING:
     from wrongway.vulnerable.models.klein import Klein
     from wrongway.vulnerable.models.model import Model
     from wrongway.vulnerable.models.variable_boundary import VariableBoundary
+    from wrongway.vulnerable.models.variable_boundary_approximation import (
+        DesignParameters,
+        VariableBoundaryApproximation,
+    )
+    from wrongway.vulnerable.simulation import Simulation, simulate
     from wrongway.vulnerable.valuation import Valuation, value
 
 __version__ = "1.0.0"
 __all__ = [
+    "BalanceSheet",
     "BarrierReverseConvertible",
     "Baule",
     "BonusCertificate",
@@ -57,6 +65,7 @@ __all__ = [
     "CoxIngersollRoss",
     "CreditCurve",
     "DefaultFree",
+    "DesignParameters",
     "DigitalCall",
     "DigitalPut",
     "DiscountCertificate",
@@ -69,6 +78,7 @@ __all__ = [
     "FixedRecovery",
     "Forward",
     "Greeks",
+    "Hedge",
     "Independent",
     "IndexNote",
     "InputError",
@@ -81,6 +91,7 @@ __all__ = [
     "ProtectedNote",
     "Put",
     "ReverseConvertible",
+    "Simulation",
     "Tracker",
     "UpAndInCall",
     "UpAndInPut",
@@ -88,13 +99,18 @@ __all__ = [
     "UpAndOutPut",
     "Valuation",
     "VariableBoundary",
+    "VariableBoundaryApproximation",
     "Vasicek",
     "ZeroBond",
+    "balance_sheet",
     "calibration",
     "cds",
     "greeks",
+    "hedge",
     "plot",
     "reduced_form",
+    "required_margin",
+    "simulate",
     "structural",
     "validation",
     "value",
@@ -131,7 +147,9 @@ _MODULES = {
     "products.options": ("Call", "DigitalCall", "DigitalPut", "Put"),
     "products.product": ("Product",),
     "report": ("plot",),
+    "vulnerable.balance": ("BalanceSheet", "balance_sheet", "required_margin"),
     "vulnerable.greeks": ("Greeks", "greeks"),
+    "vulnerable.hedging": ("Hedge", "hedge"),
     "vulnerable.models.baule": ("Baule",),
     "vulnerable.models.default_free": ("DefaultFree",),
     "vulnerable.models.first_passage": ("FirstPassage",),
@@ -140,6 +158,11 @@ _MODULES = {
     "vulnerable.models.klein": ("Klein",),
     "vulnerable.models.model": ("Model",),
     "vulnerable.models.variable_boundary": ("VariableBoundary",),
+    "vulnerable.models.variable_boundary_approximation": (
+        "DesignParameters",
+        "VariableBoundaryApproximation",
+    ),
+    "vulnerable.simulation": ("Simulation", "simulate"),
     "vulnerable.valuation": ("Valuation", "value"),
 }
 
