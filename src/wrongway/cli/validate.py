@@ -107,6 +107,8 @@ def _print_summary(figures: Sequence[Figure]) -> None:
             terminal.say(f"\n{heading}")
         for source, alike in sources.items():
             _print_reasons(source, alike)
+    counts = ", ".join(f"{status} {works['All'][status]:,}" for status in get_args(Status))
+    terminal.say(f"\nIn all: {counts}.")
 
 
 def _print_reasons(source: str, figures: Sequence[Figure]) -> None:
