@@ -67,6 +67,20 @@ def test_tiny_mean_reversion_and_no_rate_volatility():
     assert found[0, 0] == pytest.approx(ww.value(put, ww.Market(**MARKET, rate=R), KLEIN).value)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_path_on_a_sloped_curve_is_flagged_as_an_approximation():
+    put = ww.DownAndOutPut(strike=110, barrier=70, maturity=3)
+    constant = ww.value(put, ww.Market(**MARKET, rate=0.04), KLEIN).value
+    flat = ww.Market(**MARKET, rate=ww.DiscountCurve.flat(0.04))
+    assert ww.value(put, flat, KLEIN).value == pytest.approx(constant)
+    curve = ww.DiscountCurve.from_zero_rates(times=[1, 3], zero_rates=[0.01, 0.04])
+    with pytest.warns(UserWarning, match="slope is left out") as caught:
+        assert ww.value(put, ww.Market(**MARKET, rate=curve), KLEIN).value == pytest.approx(
+            constant
+        )
+    assert caught[0].filename == __file__
+
+
 def test_late_payment_is_discounted_and_at_risk_for_longer():
     market, model = ww.Market(**MARKET, rate=R), ww.Independent(spread=0.03)
     prompt, late = ww.value(

@@ -6,6 +6,7 @@ would give the same law, so that constant inputs reach the kernels untouched, an
 rates and late payment need no kernels of their own.
 """
 
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ from wrongway.errors import InputError
 from wrongway.inputs import refuse
 from wrongway.market.short_rate import rate_loadings, vasicek_log_discount
 from wrongway.numerics.elementary import clipped, larger
-from wrongway.numerics.primitives import where
+from wrongway.numerics.jets import value_of
+from wrongway.numerics.primitives import anywhere, where
 
 _INSTANT = 1e-30  # Stands in for zero time in an average over time.
 
@@ -119,6 +121,28 @@ def require_steady_rates(market: Any, subject: str) -> None:
             "are not random. Leave the short-rate inputs empty.",
             eta=market.rate_volatility,
         )
+
+
+class FlatRateWarning(UserWarning):
+    """Rates that change with time were taken as constant, for a value that depends on the path."""
+
+
+FLAT_RATE = (
+    "rate: a barrier, american exercise or first-passage is valued at one constant rate, the zero "
+    "rate to maturity. The curve's slope is left out, so this is an approximation."
+)
+
+
+def warn_of_slope(market: Any, maturity: Any) -> None:
+    """Warn if rates that are not random differ over the life of a path-dependent position."""
+    if not hasattr(market.rate, "zero_rate") and market.mean_reversion is None:
+        return
+    early, middle, whole = (
+        value_of(law_of(market, share * value_of(maturity)).rate) for share in (0.1, 0.5, 1.0)
+    )
+    if anywhere(abs(early - whole) + abs(middle - whole) > 1e-9):
+        cure = "`simulate` follows the curve for European products."
+        warnings.warn(f"{FLAT_RATE} {cure}", FlatRateWarning, stacklevel=5)
 
 
 def _volatility(own: Any, with_rate: Any, eta: Any, time: Any, loadings: Any) -> Any:

@@ -14,7 +14,7 @@ from wrongway.numerics.primitives import where
 from wrongway.products.claim import Claim, Piece, positive_part
 from wrongway.products.product import Product
 from wrongway.vulnerable.expectation import Outcome, default_free_value
-from wrongway.vulnerable.law import Law, law_of, require_steady_rates
+from wrongway.vulnerable.law import Law, law_of, require_steady_rates, warn_of_slope
 from wrongway.vulnerable.models import MODELS
 from wrongway.vulnerable.models.model import Model
 
@@ -47,6 +47,8 @@ class Position(NamedTuple):
         """Value the whole position. Default takes only from what the holder is owed."""
         law = law_of(self.market, self.product.maturity, self.product.payment_date)
         free, loss, probability = self._value_claim(self.claim, law, self.size, threads)
+        if self.claim.barrier or self.claim.american or self.model.follows_path:
+            warn_of_slope(self.market, self.product.maturity)
         for size, maturity, payment_date in self.coupons():
             law = law_of(self.market, maturity, payment_date)
             coupon = self._value_claim(_CASH, law, size, threads)

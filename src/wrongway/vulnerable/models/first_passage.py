@@ -39,6 +39,7 @@ class FirstPassage(FirmModel):
     """
 
     name = "first-passage"
+    follows_path = True
 
     recovery: ArrayLike
 

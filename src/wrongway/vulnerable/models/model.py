@@ -24,6 +24,8 @@ class Model(ABC):
 
     name: ClassVar[str]
     """Its name in a book."""
+    follows_path: ClassVar[bool] = False
+    """Whether default can come before maturity."""
 
     @classmethod
     def accepts(cls, product: Any, claim: Claim) -> bool:
