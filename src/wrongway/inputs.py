@@ -48,7 +48,7 @@ class Range:
         """Say what is wrong with `number`, and what to write instead."""
         if math.isnan(number):
             return f"{name}: no number is given. It must be {self.words}."
-        if self.unit is not None:
+        if self.unit is not None and not math.isclose(number, self.high, rel_tol=1e-6):
             means = f"{name}: {number:.12g} means {number * 100:.10g}%{self.unit}."
             allowed = f"It must be {self.words}."
             if self.low <= number / 100 <= self.high:
