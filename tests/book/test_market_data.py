@@ -97,6 +97,17 @@ def test_a_discount_curve_gives_each_maturity_its_rate(rows, table, expect):
     assert ww.value_book(book, discount_curve=curve)["value"].to_list() == wanted
 
 
+def test_a_position_beyond_a_curve_is_warned_of(rows, table):
+    book = rows({"maturity": 5.0, "rating": "A"}, without=["rate", "spread"])
+    with pytest.warns(UserWarning, match="ends earlier") as caught:
+        ww.value_book(
+            book,
+            discount_curve=table("tenor,zero_rate\n1,1%\n2,2%"),
+            ratings=table("rating,maturity,spread\nA,1,0.01\nA,2,0.02"),
+        )
+    assert len(caught) == 2
+
+
 def test_a_dated_curve_is_seen_from_the_valuation_date(rows, expect):
     curve = ww.DiscountCurve.from_zero_rates(
         times=[1, 3], zero_rates=[0.01, 0.03], date="2025-12-21"

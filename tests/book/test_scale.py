@@ -1,5 +1,6 @@
 import os
 import signal
+import socket
 import sys
 from pathlib import Path
 
@@ -89,6 +90,15 @@ def test_no_row_is_lost_or_doubled_when_a_worker_ends(wrongway, folder, dask, mo
 def test_a_cluster_takes_only_parquet(wrongway, folder, dask):
     ran = wrongway(f"price book.csv --scheduler {dask.scheduler.address}")
     assert (ran.status, "Give a Parquet file" in ran.err) == (2, True)
+
+
+def test_an_address_without_a_scheduler_is_refused(wrongway, folder, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        ran = wrongway(f"{PRICE} --scheduler tcp://127.0.0.1:{silent.getsockname()[1]}")
+    assert (ran.status, "no scheduler answers" in ran.err) == (2, True)
 
 
 def test_without_dask_the_flag_says_what_to_install(wrongway, folder, monkeypatch):

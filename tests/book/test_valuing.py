@@ -253,5 +253,6 @@ def test_a_valuation_date_is_not_taken_for_the_maturity(rows):
     book = rows({"valuation_date": "2026-12-21"}, without=["maturity"])
     with pytest.raises(ww.InputError, match="valuation_date=maturity"):
         ww.value_book(book, date="2026-12-21")
-    found = ww.value_book(book, date="2026-12-21", settings={"maturity": 2})
+    with pytest.warns(UserWarning, match="'valuation_date' is not read"):
+        found = ww.value_book(book, date="2026-12-21", settings={"maturity": 2})
     assert found["value"][0] == ww.value(PUT, MARKET, CREDIT).value

@@ -36,10 +36,9 @@ class Book:
 
     def __init__(self, source: Any, request: Request, sources: Sources, reading: Reading) -> None:
         self.table = table = _open(source, reading)
-        recovery = table.settings.get("recovery")
-        self.data = read_market_data(
-            sources, reading.conventions(), request.date, recovery and recovery.cell.values[0]
-        )
+        setting = table.settings.get("recovery")
+        recovery = None if setting is None else setting.cell.values[0]
+        self.data = read_market_data(sources, reading.conventions(), request.date, recovery)
         self.notes: list[str] = []
         """How the book is valued. Each table has its own on how it was read."""
         self.warnings = self.data.warnings + _unread(table)
@@ -91,12 +90,12 @@ class Book:
 
     def all_notes(self) -> list[str]:
         """How the tables were read, and how the book is valued."""
-        read = [note for table in self.tables.values() for note in table.notes]
-        return list(dict.fromkeys(read + self.data.notes + self.notes))
+        return [note for table in self.tables.values() for note in table.notes] + self.notes
 
     def all_warnings(self) -> list[str]:
         """What may make the results other than the user meant, as far as it is known so far."""
-        return [text for table in self.tables.values() for text in table.warnings] + self.warnings
+        read = [text for table in self.tables.values() for text in table.warnings]
+        return list(dict.fromkeys(read + self.warnings))
 
     def batches(self) -> Iterator[Batch]:
         """Value the rows in order, in bounded memory."""

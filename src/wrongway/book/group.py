@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import MISSING, dataclass, fields, replace
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar, cast
 
 import numpy as np
 
@@ -100,7 +100,9 @@ class Group:
         return rows.attempt(lambda at: job(self.only(at)), self.at)
 
     def _built(self, kind: type[Data]) -> Data:
-        return kind(**{name: self.inputs[name] for name in defaults(kind) if name in self.inputs})
+        return kind(
+            **{name: self.inputs[name] for name in defaults(cast(Any, kind)) if name in self.inputs}
+        )
 
 
 Job: TypeAlias = Callable[[Group], Mapping[str, Any]]

@@ -35,7 +35,7 @@ def implied_inputs(
                     "reference_value: it already holds a volatility, so none can be implied. "
                     "Leave the cell empty."
                 )
-            price = price / with_reference(lookup.fork(), group).scale
+            price = price / np.asarray(with_reference(lookup.fork(), group).scale)
         found = group.call(
             lambda *position, **more: implied_solutions(name, *position, **more),
             market_price=price,

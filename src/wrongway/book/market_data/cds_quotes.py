@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ class _Unfitted:
 
     reread: Callable[[], QuoteTable]
     date: datetime.date | None
-    table: QuoteTable | None = field(default=None)
+    table: QuoteTable | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Unfitted, (self.reread, self.date)  # An open file cannot go to another process.
@@ -44,7 +44,7 @@ class _Unfitted:
             lambda pair: f"spread: the issuer's curve cannot be built: {found.errors[pair]}",
             pair=pairs.codes,
         )
-        return SpreadCurves(found.curve[pairs.codes])
+        return SpreadCurves(found.curve).read(pairs.codes, group, lookup)
 
 
 def curves_in(

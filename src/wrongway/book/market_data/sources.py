@@ -4,15 +4,23 @@ import datetime
 import functools
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from wrongway.book.columns import BY_NAME
+from wrongway.book.group import Group
+from wrongway.book.lookup import Lookup
 from wrongway.book.market_data import listings
 from wrongway.book.market_data.directory import Directory
 from wrongway.errors import InputError
+from wrongway.numerics.types import Ints
 from wrongway.tables import Column, Kind, Reading, Rows, Table, open_table
+
+if TYPE_CHECKING:
+    from wrongway.market.discount_curve import DiscountCurve
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +50,6 @@ class MarketData:
     directories: list[Directory] = field(default_factory=list)
     tables: dict[str, Table] = field(default_factory=dict)
     """By the flag that names each."""
-    notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def open(
@@ -61,9 +68,15 @@ class MarketData:
 
 
 class _OneCurve(NamedTuple):
-    curve: Any
+    curve: "DiscountCurve"
 
-    def read(self, *_: Any) -> Any:
+    def read(self, entries: Ints, group: Group, lookup: Lookup) -> "DiscountCurve":
+        if len(self.curve.times) > 2:  # A curve with one point is flat.
+            lookup.remarks.add(
+                lookup.rows,
+                group.at[np.broadcast_to(group.time > self.curve.times[-1], len(entries))],
+                "rate: the discount curve ends earlier, so its last forward rate is carried on.",
+            )
         return self.curve
 
 
@@ -72,7 +85,9 @@ def read_market_data(
 ) -> MarketData:
     """Read every source. `recovery` serves default swap quotes that state none."""
     data = MarketData()
-    discount = _discount_curve(data, sources.discount_curve, reading, date)
+    discount = None
+    if sources.discount_curve is not None:
+        discount = _discount_curve(data, sources.discount_curve, reading, date)
     if sources.cds_quotes is not None:
         from wrongway.book.market_data.cds_quotes import curves_in
         from wrongway.cds.quote_table import read_quotes
@@ -80,18 +95,18 @@ def read_market_data(
         source = sources.cds_quotes
         if isinstance(source, str | os.PathLike) and source != "-":
             source = Path(source).expanduser().absolute()
-        more = {"spread_unit": sources.spread_unit, "recovery": recovery}
-        read = functools.partial(read_quotes, source, reading, **more)
+        read = functools.partial(
+            read_quotes, source, reading, spread_unit=sources.spread_unit, recovery=recovery
+        )
         directory, data.tables["--cds-quotes"], warnings = curves_in(read, date, discount)
         data.directories.append(directory)
         data.warnings += warnings
     elif sources.spread_unit is not None:
         raise InputError("--spread-unit is the unit of --cds-quotes. Give those, or leave it out.")
     if sources.correlations:
-        names = ["correlations", *(f"correlations {i}" for i in range(2, 1000))]
         tables = [
-            _open_correlations(data, name, source, reading)
-            for name, source in zip(names, sources.correlations, strict=False)
+            _open_correlations(data, f"correlations {i + 1}" if i else "correlations", x, reading)
+            for i, x in enumerate(sources.correlations)
         ]
         data.directories.append(listings.correlations_in(tables))
     if sources.volatilities is not None:
@@ -113,12 +128,13 @@ def read_market_data(
 
 def _discount_curve(
     data: MarketData, source: Any, reading: Reading, date: datetime.date | None
-) -> Any:
-    if source is None or (hasattr(source, "discount_factor") and not hasattr(source, "columns")):
-        return source
+) -> "DiscountCurve":
+    from wrongway.market.discount_curve import DiscountCurve
     from wrongway.market.discount_table import COLUMNS, read_discount_curve
 
-    curve = read_discount_curve(source, date=date, reading=reading, tell=data.notes.append)
+    if isinstance(source, DiscountCurve):
+        return source if date is None or source.date in (None, date) else source.seen_from(date)
+    curve = read_discount_curve(source, date=date, reading=reading, tell=data.warnings.append)
     is_file = isinstance(source, str | os.PathLike) and Path(source).is_file()
     if is_file and Path(source).suffix.lower() != ".xml":
         data.tables["--discount-curve"] = open_table(source, COLUMNS, reading)
@@ -131,7 +147,7 @@ def _open_correlations(data: MarketData, name: str, source: Any, reading: Readin
     if "underlying" in rows or "correlation" in rows:
         return rows
     issuers = rows.table.mapped.get("issuer", rows.table.headers[0])
-    reading = Reading(**{**vars(reading), "renames": {issuers: "issuer"}})
+    reading = replace(reading, renames={issuers: "issuer"})
     return data.open(name, source, [BY_NAME["issuer"]], reading, lambda _: "fraction")
 
 

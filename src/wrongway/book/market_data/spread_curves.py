@@ -40,7 +40,14 @@ class SpreadCurves:
 
     def read(self, entries: Ints, group: Group, lookup: Lookup) -> Self:
         """The curves of a group's positions."""
-        return self[entries]
+        picked = self[entries]
+        times = picked.curves.times
+        lookup.remarks.add(
+            lookup.rows,
+            group.at[(group.time > times[:, -1]) & (times[:, 0] < times[:, -1])],
+            "spread: the curve ends earlier, so its last hazard rate is carried on.",
+        )
+        return picked
 
 
 def rating_spreads_in(rows: Rows, date: datetime.date | None) -> Directory:
