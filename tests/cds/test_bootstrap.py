@@ -24,7 +24,7 @@ def priced(curve, tenors=TENORS, rate=0.01, coupon=0.01):
 def test_a_distressed_curve_has_hazard_rates_above_one():
     tenors, spreads = ["6M", "1Y", "2Y", "3Y"], [0.1214, 0.1769, 0.2471, 0.2816]
     curve = build(tenors, spreads, recovery=0.6)
-    np.testing.assert_allclose(curve.hazard_rates, [0.3075, 0.7317, 1.1847, 2.8017], rtol=1e-2)
+    np.testing.assert_allclose(curve.hazard_rates, [0.3075, 0.7317, 1.1847, 2.8017], atol=5e-5)
     np.testing.assert_allclose(priced(curve, tenors).par_spread, spreads, rtol=0, atol=1e-14)
     assert curve.recovery == 0.6
 

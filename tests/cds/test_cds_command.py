@@ -194,6 +194,7 @@ def test_nothing_can_be_done(command, change, flags, message):
     [
         ([{"quoted_spread": "0.8"}], "is read as 80% a year"),
         ([{"issuer": "Summit Energy", "quoted_spread": None}], "recovery is not that of"),
+        ([{"rate": "0.5"}], "is read as 50% a year"),
         ([{"seller": "Alder Bank"}], "without a correlation"),
         ([{"trade_date": "2026-01-05", "quoted_spread": None, "upfront": "2%"}], "traded_upfront"),
         ([{"currency": "EUR"}, {"currency": "USD"}], "EUR, USD"),
@@ -242,7 +243,7 @@ def test_no_input_is_overwritten(command):
 
 def test_a_table_with_no_rows(command):
     done = command("cds t.csv", t=",".join(TRADE) + "\n")
-    assert (done.status, done.rows.height) == (0, 0)
+    assert (done.status, "no rows" in done.said) == (2, True)
 
 
 def test_stratas_trade_layout(command, outside):

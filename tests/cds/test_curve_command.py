@@ -136,6 +136,7 @@ def test_a_bad_curve_fails_alone(command, cells, message):
         (FLAT, "issuer,1Y,5Y,recovery\nA,3,45,0.4\nB,80,120,0.4\n", "basis points"),
         (FLAT + " --spread-unit bp", "issuer,5Y,recovery\nA,0.01,0.4\n", "decimals already"),
         (FLAT, "tenor,upfront,coupon,recovery\n1,0.5,5%,0\n2,2,5%,0\n3,4,5%,0\n", "upfront (%)"),
+        (FLAT, "bank,5Y,recovery\nA,1%,0.4\nB,2%,0.4\n", "--rename THEIRS=issuer"),
         (FLAT, "issuer,5Y\nA,1%\n", "--set recovery=0.4"),
         (FLAT, "issuer,price,recovery\nA,1,0.4\n", "tenor and spread"),
         (FLAT, "issuer,5Y,recovery\n", "no quotes"),

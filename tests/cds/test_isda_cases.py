@@ -63,8 +63,8 @@ def test_every_case_is_met(isda, build):
             "clean_pv_trade_date": result.value * result.clean_upfront / result.cash_settlement,
         }
         for name, expected in case["expected"].items():
-            # The wide tolerance of the Saturday maturities is for QuantLib, and is not needed.
-            tolerance = min(case["tolerance"], 1.0)
+            # The grids' tolerances allow for QuantLib's last coupon, and are not needed here.
+            tolerance = 0.01 if case["source"] == "isda-grid" else case["tolerance"]
             tolerance *= 100 / case["notional"] if name == "clean_price" else 1
             assert figures[name] == pytest.approx(expected, abs=tolerance, rel=0), case["id"]
 

@@ -77,3 +77,12 @@ def test_a_distressed_curve_has_nearly_the_risk_of_its_quote(level):
     np.testing.assert_allclose(found.spread_risk, expected.spread_risk, rtol=1e-2)
     np.testing.assert_allclose(found.recovery_risk, expected.recovery_risk, rtol=1e-2)
     np.testing.assert_allclose(found.spread_risk_by_tenor.sum(1), found.spread_risk, rtol=5e-2)
+
+
+def test_swaps_that_share_curves_have_the_risks_of_each_alone():
+    quotes = {"tenors": TENORS, "spreads": [SPREADS, SPREADS, 2 * SPREADS]}
+    curves = cds.bootstrap(date=DATE, discount=rates(), recovery=[0.4, 0.2, 0.4], **quotes)
+    issuers = np.array([2, 0, 1, 2, 0])
+    found = cds.risks(SWAPS, rates(), curve=curves[issuers[:, np.newaxis]]).recovery_risk
+    expected = [cds.risks(SWAPS, rates(), curve=curves[i]).recovery_risk for i in issuers]
+    np.testing.assert_array_equal(found, expected)

@@ -92,7 +92,7 @@ def read(tmp_path, text, date=None):
         ("Date;DF\n21.12.2027;0,8\n", DATE),
         ("curve_date,tenor,discount_factor\n2026-12-21,1Y,0.8\n", None),
         ("date,tenor,zero_rate,compounding\n2026-12-21,12M,25%,annual\n", None),
-        (f"years,zero_rate\n1,{math.log(1.25)}\n", DATE),
+        (f"years,zero_rate (%)\n1,{100 * math.log(1.25)}\n", DATE),
         ("instrument,tenor,rate,currency,spot_lag\ndeposit,1Y,25%,GBP,0\n", DATE),
     ],
 )
@@ -100,6 +100,11 @@ def test_spellings_of_one_curve(tmp_path, text, date):
     curve = read(tmp_path, text, date)
     assert curve.date == datetime.date(2026, 12, 21)
     assert curve.discount_factor(1.0) == pytest.approx(0.8, abs=1e-14)
+
+
+def test_rates_that_look_like_percentages_are_doubted(tmp_path):
+    with pytest.warns(UserWarning, match="-0.49 is read as -49% a year"):
+        read(tmp_path, "tenor,zero_rate\n1Y,-0.49\n10Y,0.05\n")
 
 
 def test_an_older_curve_keeps_its_forward_rates_and_says_so(tmp_path):

@@ -17,6 +17,7 @@ from wrongway.cds.standard_model import COUPON, RECOVERY, UPFRONT
 from wrongway.errors import InputError
 from wrongway.inputs import RATE, SPREAD, Range, checked
 from wrongway.market.dates import NO_DAY, spell_ends, to_date
+from wrongway.market.discount_table import doubt_rates
 from wrongway.numerics.types import Floats, Ints
 from wrongway.tables import Reading, Rows, read_table
 from wrongway.tables.names import listed, quoted, suggestion
@@ -147,9 +148,21 @@ def read_quotes(
         check_unit(rows, ["coupon"], LEAST_COUPON)
     set_of_row, names, days = _sets_of(rows)
     quotes = _long(rows) if long else _wide(rows, tenor_columns)
+    if "issuer" not in rows:
+        _require_one_issuer(rows, quotes, set_of_row)
     shares = _recoveries(rows, set_of_row, len(names))
     errors = _errors(rows, set_of_row, names, days, long)
     return QuoteTable(rows, tenor_columns, quotes, set_of_row, names, days, shares, errors)
+
+
+def _require_one_issuer(rows: Rows, quotes: Quotes, set_of_row: Ints) -> None:
+    given = ~np.isnan(quotes.spread) & rows.ok[quotes.row]
+    points = list(zip(set_of_row[quotes.row[given]].tolist(), quotes.tenor[given], strict=True))
+    if len(set(points)) < len(points):
+        raise InputError(
+            f"{rows.table.name}: a tenor is quoted twice, and no column says for whom. Add a "
+            "column issuer, or name it with --rename THEIRS=issuer."
+        )
 
 
 def _errors(
@@ -159,7 +172,9 @@ def _errors(
     errors: list[str | None] = [None] * len(names)
     for row in np.flatnonzero(~rows.ok)[::-1].tolist():
         errors[set_of_row[row]] = rows.error(row)
-    if "issuer" in rows and long and (nameless := np.flatnonzero(~rows.given("issuer"))).size:
+    if not long:
+        return errors
+    if "issuer" in rows and (nameless := np.flatnonzero(~rows.given("issuer"))).size:
         rows.table.warnings.append(f"{rows.error(nameless[0])} That quote is in no curve.")
     # A quote whose date cannot be read may belong to any of its issuer's curves.
     undated = {folded(names[i]): errors[i] for i in np.flatnonzero(days == NO_DAY)}
@@ -234,6 +249,7 @@ def _check(rows: Rows, name: str, numbers: Floats, allowed: Range) -> None:
 
 def _zero_rates(rows: Rows) -> Floats:
     rates = rows.numbers("zero_rate", default=np.nan)
+    doubt_rates(rows, "zero_rate")
     _check(rows, "zero_rate", rates, RATE)
     return rates
 

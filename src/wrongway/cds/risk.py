@@ -15,7 +15,7 @@ from wrongway.inputs import refuse
 from wrongway.market.credit_curve import CreditCurve
 from wrongway.market.dates import DAYS_A_YEAR
 from wrongway.market.discount_curve import DiscountCurve
-from wrongway.numerics.types import Floats, Real
+from wrongway.numerics.types import Floats, Ints, Real
 
 BASIS_POINT = 1e-4
 RECOVERY_POINT = 0.01
@@ -126,7 +126,7 @@ class _Curves:
         # Swaps that share a curve, a date and a flat rate share one set of quotes.
         rates, rate = np.unique(held.pricer.shifts, return_inverse=True)
         days, day = np.unique(today, return_inverse=True)
-        kinds = (rows * len(days) + day) * len(rates) + rate
+        kinds = (_kinds(curve)[rows] * len(days) + day) * len(rates) + rate
         _, first, self.rows = np.unique(kinds, return_index=True, return_inverse=True)
         curves = curve[np.unravel_index(rows[first], curve.shape)] if curve.shape else curve
         shape = (len(first), self.width)
@@ -165,6 +165,15 @@ class _Curves:
             hazards[bent & ~np.isnan(self.spreads)] = np.nan
         legs = held.pricer.shifted(rate).legs(times, hazards, self.rows, np.zeros(len(self.rows)))
         return legs.upfront(held.coupon, _raised(held.recovery, recovery))
+
+
+def _kinds(curve: CreditCurve) -> Ints:
+    """Number the flattened curves so that equal ones, as `curves[issuers]` gives, are alike."""
+    points = [curve.times, curve.hazard_rates, np.asarray(curve.recovery)[..., np.newaxis]]
+    each = np.ascontiguousarray(np.concatenate(points, axis=-1))
+    return np.unique(each.view(f"V{each.itemsize * each.shape[-1]}").ravel(), return_inverse=True)[
+        1
+    ]
 
 
 def _raised(recovery: Floats, bump: float) -> Floats:

@@ -14,6 +14,7 @@ from wrongway.errors import InputError
 from wrongway.inputs import RATE, checked
 from wrongway.market.dates import FIRST_DAY, NO_DAY, as_days, spell_ends, to_dates
 from wrongway.market.discount_curve import DiscountCurve
+from wrongway.market.discount_table import doubt_rates
 from wrongway.numerics.types import Floats, Ints, Real
 from wrongway.tables import Column, Reading, Rows, key, read_table
 from wrongway.tables.names import listed, quoted
@@ -63,6 +64,7 @@ def read_trades(source: Any, reading: Reading, spread_unit: str | None = None) -
     check_unit(rows, ["coupon"], LEAST_COUPON)
     check_unit(rows, ["quoted_spread"])
     check_unit(rows, ["seller_spread"])
+    doubt_rates(rows, "rate")
     currencies = sorted(set(rows.fork().text("currency", default="").str.to_uppercase()) - {""})
     if len(currencies) > 1 and "rate" not in rows:
         table.warnings.append(

@@ -22,6 +22,7 @@ _INSTRUMENTS = {
 }
 _COMPOUNDING = {"continuous": np.inf, "annual": 1.0, "semiannual": 2.0, "quarterly": 4.0}
 _CONVENTIONS = ("currency", "deposit_day_count", "swap_day_count", "swap_frequency", "spot_lag")
+UNUSUAL_RATE = 0.2
 
 COLUMNS = [
     Column("curve_date", "date", aliases=("valuation_date", "trade_date", "as_of", "as_of_date")),
@@ -54,6 +55,8 @@ def read_discount_curve(
         name, curve = str(source), _from_markit(Path(source))
     else:
         rows = read_table(source, COLUMNS, reading or Reading())
+        doubt_rates(rows, "zero_rate")
+        doubt_rates(rows, "rate")
         for warning in rows.table.warnings:
             tell(warning)
         name, curve = rows.table.name, _from_rows(rows, start)
@@ -62,6 +65,18 @@ def read_discount_curve(
     moved = curve.seen_from(start)
     tell(f"{name}: the curve is of {curve.date}. Its forward rates are used from {start}.")
     return moved
+
+
+def doubt_rates(rows: Rows, name: str) -> None:
+    """Warn of bare interest rates that are in range, but were more likely meant as percentages."""
+    rates = rows.fork().numbers(name, default=np.nan)
+    sizes = np.where(rows.in_percent(name), 0.0, np.nan_to_num(np.abs(rates)))
+    if UNUSUAL_RATE < sizes.max(initial=0.0) <= RATE.high:
+        rate, header = rates[sizes.argmax()], rows.table.mapped.get(name, name)
+        rows.table.warnings.append(
+            f"{rows.table.name}: a {header} of {rate:g} is read as {100 * rate:g}% a year. If "
+            f'{rate:g}% was meant, write that, or head the column "{header} (%)".'
+        )
 
 
 def _from_rows(rows: Rows, date: datetime.date | None) -> DiscountCurve:
