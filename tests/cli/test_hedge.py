@@ -3,7 +3,6 @@ import pytest
 
 import wrongway as ww
 from wrongway.cli.app import run
-from wrongway.vulnerable.hedging import hedge
 
 QUICK = ["hedge", "--paths", "100", "--steps", "3"]
 
@@ -22,7 +21,7 @@ def test_the_file_holds_the_paths_of_the_library(tmp_path, capfd):
     flags += ["--model", "baule", "--true-model", "fixed-recovery", "--true-set", "correlation=0.6"]
     assert run([*QUICK, *flags, "--seed", "4", "-o", str(tmp_path / "paths.csv")]) == 0
     assert "cap: it is ignored" in capfd.readouterr().err
-    expected = hedge(
+    expected = ww.hedge(
         ww.Put(strike=50, maturity=0.5),
         ww.Market(spot=55, volatility=0.25, rate=0.05),
         ww.Baule(spread=0.015, correlation=0, recovery=0.4),

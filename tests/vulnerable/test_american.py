@@ -6,6 +6,7 @@ import QuantLib as ql
 from scipy import integrate
 from scipy.special import ndtr
 
+import wrongway as ww
 from wrongway.vulnerable.american import american_greeks, american_values
 
 MARKET = {
@@ -225,3 +226,12 @@ def test_greeks_read_off_the_grid_match_revaluation(call, correlation):
         low, down, here, up, high = vulnerable(**{**inputs, name: 100 + np.r_[-2, -0.5, 0, 0.5, 2]})
         assert greeks[first] == pytest.approx(up - down, rel=0.01)
         assert greeks[second] == pytest.approx((high - 2 * here + low) / 4, rel=0.03)
+
+
+@pytest.mark.parametrize("maturity", [0.0, 1.0])
+def test_a_call_that_is_never_exercised_early_has_the_european_greeks(maturity):
+    call = ww.Call(strike=90, maturity=maturity)
+    european = ww.greeks(call, ww.Market(spot=100, volatility=0.3, rate=0.05), ww.DefaultFree())
+    greeks = american_greeks(dict(MARKET, call=1, strike=90, maturity=maturity), 1)
+    for name in ("delta", "gamma", "vega", "theta", "rho"):
+        assert greeks[name] == pytest.approx(getattr(european, name), rel=1e-7, abs=1e-9), name

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import wrongway as ww
-from wrongway.vulnerable.balance import balance_sheet, required_margin
 
 MARKET = ww.Market(spot=50.0, volatility=0.3, rate=0.05)
 WRITER = ww.VariableBoundary(
@@ -37,7 +36,7 @@ def hard_cases(count):
 
 def test_the_items_sum_to_the_assets_and_the_options_to_the_value_of_their_sum():
     written, market, model, quantity = hard_cases(500)
-    sheet = balance_sheet(written, market, model, quantity=quantity)
+    sheet = ww.balance_sheet(written, market, model, quantity=quantity)
     claims = sheet.total_liabilities + sheet.equity + sheet.expected_bankruptcy_cost
     assert claims == pytest.approx(model.assets, rel=1e-11)
     whole = sum(size * product for size, product in zip(quantity, written, strict=True))
@@ -45,7 +44,7 @@ def test_the_items_sum_to_the_assets_and_the_options_to_the_value_of_their_sum()
     allowed = 1e-8 * together.default_free + 1e-12
     assert (abs(sum(sheet.written) - together.value) <= allowed).all()
     assert (
-        abs(sum(sheet.required_margin) - required_margin(whole, market, model)) <= allowed
+        abs(sum(sheet.required_margin) - ww.required_margin(whole, market, model)) <= allowed
     ).all()
     assert sheet.default_probability == pytest.approx(together.default_probability, abs=1e-8)
 
@@ -58,7 +57,7 @@ def test_each_item_matches_the_payoff_table_on_paths():
     claims = 90 + call + put
     default = assets < claims
     share = np.where(default, 0.75 * assets / claims, 1)
-    sheet = balance_sheet([CALL, PUT], MARKET, WRITER, quantity=[1, 2])
+    sheet = ww.balance_sheet([CALL, PUT], MARKET, WRITER, quantity=[1, 2])
     for found, payoff in [
         (sheet.debt, 90 * share),
         (sheet.written[0], call * share),
@@ -74,7 +73,7 @@ def test_each_item_matches_the_payoff_table_on_paths():
 
 
 def test_with_nothing_written_the_equity_is_mertons_call():
-    sheet = balance_sheet(CALL, MARKET, WRITER, quantity=0)
+    sheet = ww.balance_sheet(CALL, MARKET, WRITER, quantity=0)
     firm = ww.Market(spot=100, volatility=0.1, rate=0.05)
     call = ww.value(ww.Call(strike=90, maturity=3), firm, ww.DefaultFree())
     assert sheet.equity == pytest.approx(call.value, rel=1e-12)
@@ -84,7 +83,7 @@ def test_the_base_case_of_the_thesis():
     vasicek = dataclasses.replace(
         MARKET, mean_reversion=0.5, long_run_rate=0.08, rate_volatility=0.03
     )
-    sheet = balance_sheet(CALL, vasicek, dataclasses.replace(WRITER, correlation=0.0))
+    sheet = ww.balance_sheet(CALL, vasicek, dataclasses.replace(WRITER, correlation=0.0))
     assert sheet.written == pytest.approx((12.977297776661352,), rel=1e-10)
     assert sheet.default_probability == pytest.approx(0.3512718854364971, rel=1e-10)
 
@@ -92,11 +91,13 @@ def test_the_base_case_of_the_thesis():
 def test_the_margins_of_the_thesis():
     call, market = ww.Call(strike=50, maturity=0.75), dataclasses.replace(MARKET, rate=0.1)
     writer = {"assets": 105, "asset_volatility": 0.1, "debt": 100, "correlation": 0.25}
-    margins = [required_margin(call, market, m(**writer)) for m in (ww.Klein, ww.VariableBoundary)]
+    margins = [
+        ww.required_margin(call, market, m(**writer)) for m in (ww.Klein, ww.VariableBoundary)
+    ]
     assert margins == pytest.approx([0.2970167261576621, 4.547525064415278], rel=1e-9)
     passage = ww.FirstPassage(**writer, recovery=0.6)
     adjustment = ww.value(call, market, passage).credit_adjustment
-    assert required_margin(call, market, passage) == pytest.approx(adjustment / 0.4)
+    assert ww.required_margin(call, market, passage) == pytest.approx(adjustment / 0.4)
 
 
 @pytest.mark.parametrize(
@@ -113,11 +114,11 @@ def test_the_margins_of_the_thesis():
 )
 def test_what_is_no_single_debt_is_refused(written, options, message):
     with pytest.raises(ww.InputError, match=message):
-        balance_sheet(written, MARKET, WRITER, **options)
+        ww.balance_sheet(written, MARKET, WRITER, **options)
 
 
 def test_other_models_are_refused():
     with pytest.raises(ww.InputError, match=r"klein does not share .* Use variable-boundary"):
-        balance_sheet(CALL, MARKET, ww.Klein(**vars(WRITER)))
+        ww.balance_sheet(CALL, MARKET, ww.Klein(**vars(WRITER)))
     with pytest.raises(ww.InputError, match="independent does not model the writer's assets"):
-        required_margin(CALL, MARKET, ww.Independent(spread=0.01))
+        ww.required_margin(CALL, MARKET, ww.Independent(spread=0.01))

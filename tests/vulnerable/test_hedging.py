@@ -6,7 +6,6 @@ import pytest
 from scipy.special import ndtr
 
 import wrongway as ww
-from wrongway.vulnerable.hedging import hedge
 from wrongway.vulnerable.models import MODELS
 
 CALL = ww.Call(strike=50.0, maturity=1.0)
@@ -45,13 +44,13 @@ def test_it_is_the_cash_account_of_the_thesis_path_by_path():
         units = delta * np.exp(0.03 * step)
         price *= np.exp(-0.025 * step + 0.3 * step**0.5 * random.standard_normal((4, 200))[0])
         random.random(200)
-    found = hedge(CALL, MARKET, ww.DefaultFree(), paths=200, steps=12, seed=3)
+    found = ww.hedge(CALL, MARKET, ww.DefaultFree(), paths=200, steps=12, seed=3)
     assert found.profit == pytest.approx(cash + np.maximum(price - 50, 0) - units * price, abs=1e-7)
 
 
 @pytest.mark.parametrize(("believed", "true"), list(itertools.product(MODELS, MODELS)))
 def test_no_hedge_changes_the_mean_profit(believed, true):
-    found = hedge(CALL, MARKET, model(believed), true_model=model(true), paths=1000, steps=2)
+    found = ww.hedge(CALL, MARKET, model(believed), true_model=model(true), paths=1000, steps=2)
     assert_mean_is_the_mispricing(found)
     if true not in ("baule", "variable-boundary-approximation"):
         chance = ww.value(CALL, MARKET, model(true)).default_probability
@@ -60,7 +59,7 @@ def test_no_hedge_changes_the_mean_profit(believed, true):
 
 @pytest.mark.parametrize("name", ["default-free", "klein", "variable-boundary", "first-passage"])
 def test_the_right_model_leaves_less_risk_the_more_often_it_hedges(name):
-    coarse, fine = (hedge(CALL, MARKET, model(name), paths=400, steps=n) for n in (4, 64))
+    coarse, fine = (ww.hedge(CALL, MARKET, model(name), paths=400, steps=n) for n in (4, 64))
     assert fine.standard_deviation < 0.6 * coarse.standard_deviation
     assert_mean_is_the_mispricing(fine)
 
@@ -77,7 +76,7 @@ def test_the_right_model_leaves_less_risk_the_more_often_it_hedges(name):
 @pytest.mark.parametrize("quantity", [2.0, -1.0])
 def test_barriers_coupons_and_short_positions(product, quantity):
     believed, true = model("fixed-recovery"), model("variable-boundary")
-    found = hedge(
+    found = ww.hedge(
         product, MARKET, believed, true_model=true, quantity=quantity, paths=8000, steps=5
     )
     assert_mean_is_the_mispricing(found)
@@ -85,7 +84,7 @@ def test_barriers_coupons_and_short_positions(product, quantity):
 
 def test_a_first_passage_settles_the_coupons_that_are_left():
     note = ww.ReverseConvertible(maturity=2.0, strike=50, coupon=0.5, coupon_frequency=2)
-    found = hedge(note, MARKET, model("first-passage"), paths=20_000, steps=8)
+    found = ww.hedge(note, MARKET, model("first-passage"), paths=20_000, steps=8)
     assert_mean_is_the_mispricing(found)
 
 
@@ -93,21 +92,21 @@ def test_a_first_passage_settles_the_coupons_that_are_left():
 @pytest.mark.parametrize("name", ["klein", "fixed-recovery"])
 def test_random_rates(rates, name):
     market = dataclasses.replace(MARKET, **RANDOM, **rates)
-    found = hedge(CALL, market, model(name), paths=20_000, steps=6)
-    tracker = hedge(ww.Tracker(maturity=1.0), market, ww.DefaultFree(), paths=100, steps=6)
+    found = ww.hedge(CALL, market, model(name), paths=20_000, steps=6)
+    tracker = ww.hedge(ww.Tracker(maturity=1.0), market, ww.DefaultFree(), paths=100, steps=6)
     assert tracker.profit == pytest.approx(0, abs=1e-8)
     assert_mean_is_the_mispricing(found)
 
 
 def test_a_curve_is_seen_from_each_date():
     steep = dataclasses.replace(MARKET, rate=CURVE, volatility=0.02, spot=49.5)
-    found = hedge(CALL, steep, ww.DefaultFree(), paths=300, steps=100)
+    found = ww.hedge(CALL, steep, ww.DefaultFree(), paths=300, steps=100)
     assert found.standard_deviation < 1.2 * 0.4 * 49.5 * 0.02 * (np.pi / 4 / 100) ** 0.5
 
 
 def test_the_result_does_not_depend_on_threads():
     arguments = CALL, MARKET, model("variable-boundary")
-    one, two = (hedge(*arguments, paths=3000, steps=2, threads=n) for n in (1, 2))
+    one, two = (ww.hedge(*arguments, paths=3000, steps=2, threads=n) for n in (1, 2))
     assert np.array_equal(one.profit, two.profit)
     assert one.quantile(0.5) == np.median(one.profit)
 
@@ -126,4 +125,4 @@ def test_the_result_does_not_depend_on_threads():
 )
 def test_what_cannot_be_hedged_is_refused(product, options, message):
     with pytest.raises(ww.InputError, match=message):
-        hedge(product, MARKET, ww.DefaultFree(), **options)
+        ww.hedge(product, MARKET, ww.DefaultFree(), **options)

@@ -1,7 +1,6 @@
 """The closed forms and the quadrature against paths, and the paths against themselves."""
 
 import dataclasses
-import logging
 import tracemalloc
 
 import numpy as np
@@ -11,7 +10,6 @@ import wrongway as ww
 from wrongway.products import PRODUCTS
 from wrongway.vulnerable.models import MODELS, VariableBoundaryApproximation
 from wrongway.vulnerable.position import UnsupportedError
-from wrongway.vulnerable.simulation import simulate
 
 INPUTS = {
     "maturity": 2.2,
@@ -58,7 +56,7 @@ def built(kind, **changes):
 
 def assert_agreement(product, market, model, paths=1 << 15, **size):
     exact = ww.value(product, market, model, **size)
-    found = simulate(product, market, model, method="sobol", paths=paths, threads=1, **size)
+    found = ww.simulate(product, market, model, method="sobol", paths=paths, threads=1, **size)
     for name in ("value", "default_free", "credit_adjustment", "default_probability"):
         error = getattr(found, "standard_error" if name == "value" else f"{name}_error")
         gap = abs(getattr(found, name) - getattr(exact, name))
@@ -110,6 +108,10 @@ def test_baules_variants(variant):
     assert_agreement(built(ww.Put), FLAT, built(ww.Baule, variant=variant))
 
 
+def test_baule_takes_nothing_from_an_option_that_is_knocked_out():
+    assert_agreement(built(ww.UpAndOutPut, barrier=49.0), FLAT, built(ww.Baule, correlation=0.7))
+
+
 def test_sums_short_positions_and_a_spread_curve():
     spread = built(ww.ReverseConvertible) + np.array([1.0, 2.0]) * CALL - 2 * built(ww.Put)
     model = built(ww.FixedRecovery, spread=lambda time: 0.02 + 0.02 * time)
@@ -119,9 +121,9 @@ def test_sums_short_positions_and_a_spread_curve():
 
 def test_a_barrier_that_has_been_touched():
     product = built(ww.DownAndInPut, barrier=[38, 55], barrier_touched=[True, False])
-    found = simulate(product, FLAT, built(ww.Klein), paths=1000)
+    found = ww.simulate(product, FLAT, built(ww.Klein), paths=1000)
     assert found.value == pytest.approx(
-        simulate(built(ww.Put), FLAT, built(ww.Klein), paths=1000).value
+        ww.simulate(built(ww.Put), FLAT, built(ww.Klein), paths=1000).value
     )
 
 
@@ -131,8 +133,18 @@ def test_a_barrier_that_has_been_touched():
 )
 def test_further_steps_change_nothing_when_rates_are_flat(kind, model):
     arguments = built(kind), FLAT, built(model)
-    found = simulate(*arguments, steps=12, method="sobol", paths=1 << 15)
+    found = ww.simulate(*arguments, steps=12, method="sobol", paths=1 << 15)
     assert found.value == pytest.approx(ww.value(*arguments).value, abs=4 * found.standard_error)
+
+
+@pytest.mark.filterwarnings("error")
+def test_paths_follow_a_curve():
+    """A riskless price dips by 10% in the first year, which its zero rate would not show."""
+    curve = ww.DiscountCurve.from_zero_rates(times=[1.0, 2.0], zero_rates=[-0.1, 0.05])
+    market = dataclasses.replace(FLAT, rate=curve, volatility=0.0, dividend_yield=0.0)
+    option = ww.DownAndInCall(strike=40, maturity=2.0, barrier=50 * np.exp([-0.099, -0.101]))
+    found = ww.simulate(option, market, ww.DefaultFree(), paths=100)
+    assert found.value == pytest.approx([50 - 40 * np.exp(-0.1), 0.0])
 
 
 def test_daily_closes_bear_out_the_barrier_shift():
@@ -140,7 +152,7 @@ def test_daily_closes_bear_out_the_barrier_shift():
         built(ww.DownAndOutPut, maturity=0.25, barrier=43.0, monitoring=monitoring)
         for monitoring in ("daily", "continuous")
     )
-    found = simulate(daily, FLAT, built(ww.Klein), method="sobol")
+    found = ww.simulate(daily, FLAT, built(ww.Klein), method="sobol")
     assert (
         abs(found.value - ww.value(daily, FLAT, built(ww.Klein)).value) < 4 * found.standard_error
     )
@@ -153,7 +165,7 @@ def test_least_squares_comes_close_to_the_american_grids(kind, dividend_yield):
     market = dataclasses.replace(FLAT, dividend_yield=dividend_yield)
     model = built(ww.FirstPassage, assets=120.0)
     exact = ww.value(option, market, model)
-    found = simulate(option, market, model, paths=30_000, steps=50)
+    found = ww.simulate(option, market, model, paths=30_000, steps=50)
     assert found.default_free == pytest.approx(exact.default_free, abs=3e-4 * market.spot)
     assert found.value == pytest.approx(exact.value, abs=6e-4 * market.spot)
     assert found.default_probability == pytest.approx(exact.default_probability, abs=0.01)
@@ -162,7 +174,9 @@ def test_least_squares_comes_close_to_the_american_grids(kind, dividend_yield):
 def test_no_time_left():
     for exercise in ("european", "american"):
         put = built(ww.Put, maturity=0.0, exercise=exercise)
-        found = simulate(put, FLAT, built(ww.FirstPassage, assets=[140, 100]), paths=100, steps=2)
+        found = ww.simulate(
+            put, FLAT, built(ww.FirstPassage, assets=[140, 100]), paths=100, steps=2
+        )
         assert found.value == pytest.approx([2.0, 0.8])
         assert found.standard_error == pytest.approx(0.0)
 
@@ -171,7 +185,7 @@ def test_no_time_left():
 @pytest.mark.parametrize("kind", [ww.VariableBoundary, ww.Baule])
 def test_the_standard_error_is_the_spread_between_seeds(method, kind):
     runs = [
-        simulate(CALL, FLAT, built(kind), paths=2048, method=method, seed=seed, threads=1)
+        ww.simulate(CALL, FLAT, built(kind), paths=2048, method=method, seed=seed, threads=1)
         for seed in range(40)
     ]
     spread = np.std([run.credit_adjustment for run in runs], ddof=1)
@@ -183,30 +197,29 @@ def test_the_standard_error_is_the_spread_between_seeds(method, kind):
 def test_threads_and_neighbours_change_no_bit(method):
     arguments = MARKETS["vasicek"], built(ww.VariableBoundary)
     one, three = (
-        simulate(CALL, *arguments, method=method, paths=50_000, threads=n) for n in (1, 3)
+        ww.simulate(CALL, *arguments, method=method, paths=50_000, threads=n) for n in (1, 3)
     )
     assert one == three
     assert type(one.value) is float
     assert one.paths == (50_000 if method == "antithetic" else 65_536)
-    rows = simulate(built(ww.Call, strike=[40, 52]), *arguments, method=method, paths=50_000)
+    rows = ww.simulate(built(ww.Call, strike=[40, 52]), *arguments, method=method, paths=50_000)
     assert rows.value[1] == one.value
 
 
 def test_memory_does_not_grow_with_the_paths():
-    simulate(CALL, FLAT, built(ww.Klein), paths=100)
+    ww.simulate(CALL, FLAT, built(ww.Klein), paths=1000)
     tracemalloc.start()
-    simulate(CALL, FLAT, built(ww.Klein), paths=2_000_000, threads=1)
+    ww.simulate(CALL, FLAT, built(ww.Klein), paths=2_000_000, threads=1)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 4e6
 
 
-def test_thin_samples_are_warned_of(caplog):
-    with caplog.at_level(logging.WARNING, "wrongway"):
-        simulate(CALL, FLAT, built(ww.Klein, assets=400.0), paths=1000)
-        simulate(CALL, dataclasses.replace(FLAT, volatility=2.0), ww.DefaultFree(), paths=1000)
-    assert "expected to default" in caplog.text
-    assert "upper tail" in caplog.text
+def test_thin_samples_are_warned_of():
+    with pytest.warns(UserWarning, match="expected to default"):
+        ww.simulate(CALL, FLAT, built(ww.Klein, assets=400.0), paths=1000)
+    with pytest.warns(UserWarning, match="upper tail"):
+        ww.simulate(CALL, dataclasses.replace(FLAT, volatility=2.0), ww.DefaultFree(), paths=1000)
 
 
 @pytest.mark.parametrize(
@@ -222,9 +235,9 @@ def test_thin_samples_are_warned_of(caplog):
 )
 def test_bad_options_are_refused(option, message):
     with pytest.raises(ww.InputError, match=message):
-        simulate(CALL, FLAT, ww.DefaultFree(), **option)
+        ww.simulate(CALL, FLAT, ww.DefaultFree(), **option)
 
 
 def test_a_pricing_function_is_refused():
     with pytest.raises(ww.InputError, match="cannot be simulated"):
-        simulate(ww.Priced(pricer=abs, maturity=1), FLAT, ww.Independent(spread=0.01))
+        ww.simulate(ww.Priced(pricer=abs, maturity=1), FLAT, ww.Independent(spread=0.01))

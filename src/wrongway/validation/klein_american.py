@@ -14,7 +14,7 @@ from wrongway.market.market import Market
 from wrongway.products.options import Call
 from wrongway.validation.cases import read_cases
 from wrongway.validation.figures import Figure
-from wrongway.vulnerable.models import FirstPassage
+from wrongway.vulnerable.models.first_passage import FirstPassage
 from wrongway.vulnerable.valuation import value
 
 _MARKET = Market(spot=1.0, volatility=0.15, rate=0.05, dividend_yield=0.05)

@@ -32,8 +32,9 @@ from wrongway.products.claim import Piece, positive_part, summed
 from wrongway.products.product import Product
 from wrongway.vulnerable.half_line import score
 from wrongway.vulnerable.law import law_of
-from wrongway.vulnerable.models import FirstPassage, Model, VariableBoundary
-from wrongway.vulnerable.models.model import FirmModel
+from wrongway.vulnerable.models.first_passage import FirstPassage
+from wrongway.vulnerable.models.model import FirmModel, Model
+from wrongway.vulnerable.models.variable_boundary import VariableBoundary
 from wrongway.vulnerable.payoff import payoff_at
 from wrongway.vulnerable.position import Position, position_of
 from wrongway.vulnerable.valuation import require_finite, shaped, value

@@ -12,22 +12,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wrongway.errors import InputError
+from wrongway.errors import InputError, RowError
 from wrongway.inputs import Range, checked, plain, refuse
 from wrongway.market.market import Market
 from wrongway.numerics.estimates import check_count, check_sampling
 from wrongway.numerics.types import Floats, Real
 from wrongway.products.product import Product
 from wrongway.vulnerable.greeks import greeks
-from wrongway.vulnerable.models import (
-    Baule,
-    DefaultFree,
-    FirstPassage,
-    FixedRecovery,
-    Model,
-    VariableBoundary,
-    VariableBoundaryApproximation,
-)
+from wrongway.vulnerable.models.baule import Baule
+from wrongway.vulnerable.models.default_free import DefaultFree
+from wrongway.vulnerable.models.first_passage import FirstPassage
+from wrongway.vulnerable.models.fixed_recovery import FixedRecovery
+from wrongway.vulnerable.models.model import Model
+from wrongway.vulnerable.models.variable_boundary import VariableBoundary
+from wrongway.vulnerable.models.variable_boundary_approximation import VariableBoundaryApproximation
 from wrongway.vulnerable.position import Position, position_of
 from wrongway.vulnerable.simulation.defaults import default_of
 from wrongway.vulnerable.simulation.dynamics import Dynamics, dynamics_of, touch_chance
@@ -210,7 +208,11 @@ class _Run:
         if hasattr(model, "assets"):
             model = dataclasses.replace(model, assets=assets)
         wanted = ("delta", "asset_delta")
-        found: Any = greeks(self._product(), world.market(), model, only=wanted, **self.size)
+        try:
+            found: Any = greeks(self._product(), world.market(), model, only=wanted, **self.size)
+        except RowError as error:
+            reason = error.explain(int(error.bad.argmax()))
+            raise InputError(f"{reason} (On a path, after {world.time:.3g} years.)") from None
         in_assets = assets if found.asset_delta is None else found.asset_delta * assets
         return np.where(self.closed, 0.0, [found.delta * world.price, in_assets]) * world.discount
 

@@ -31,6 +31,11 @@ class UnitPut(NamedTuple):
     def drift(self) -> float:
         return self.rate - self.dividend_yield - self.volatility**2 / 2
 
+    @property
+    def is_european(self) -> bool:
+        """Whether waiting costs nothing, so that there is no premium."""
+        return self.rate <= 0 and self.dividend_yield >= self.rate
+
     def spread(self, time: float) -> float:
         """The deviation of the log price by `time`, kept wide enough to carry a grid."""
         return math.hypot(self.volatility * math.sqrt(time), 1e-4)
@@ -51,8 +56,8 @@ def solve(put: UnitPut, level: int) -> Floats:
     The error falls about fourfold with each `level`.
     """
     european = _european_with_slopes(put)
-    if put.rate <= 0 and put.dividend_yield >= put.rate:
-        return european  # Waiting costs nothing, so there is no premium.
+    if put.is_european:
+        return european
     times, rules = schedule([(put.maturity, 40 << level)])
     found = surface(put, times, rules, put.maturity, 160 << level)
     return np.asarray(european + reading(found.nodes, 0.0) @ found.premium[0])

@@ -52,7 +52,9 @@ def solve(put: UnitPut, writer: Writer, level: int) -> Floats:
     opens, closes = writer.window(put.maturity)
     if opens == closes:
         return np.zeros((3, 3))
-    calm, exposed = (8 + round(64 * opens / closes)) << level, 32 << level
+    # A writer that is near default, and drifts away fast, has its fate settled in the first steps.
+    haste = min(max(writer.drift * math.sqrt(closes) - 1.0, 0.0), 4.0) * (opens < 0.02 * closes)
+    calm, exposed = (8 + round(64 * opens / closes)) << level, round(32 + 12 * haste) << level
     times, rules = schedule([(opens, calm), (closes, exposed), (put.maturity, 24 << level)])
     table = surface(put, times, rules, closes, 160 << level)
     times, rules = times[: calm + exposed + 1], rules[: calm + exposed]

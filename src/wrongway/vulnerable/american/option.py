@@ -106,6 +106,8 @@ def greeks(option: Option) -> tuple[float, ...]:
         return float(other.unit * (there.worth[0] - there.loss[0, 0]))
 
     def derivative(name: str, step: float, low: float = 0.0, high: float = math.inf) -> float:
+        if option.put.is_european and not _is_exposed(option):  # No grid is used.
+            step /= 100
         if low <= getattr(option, name) - step and getattr(option, name) + step <= high:
             return (moved(name, step) - moved(name, -step)) / (2 * step)
         step = step if getattr(option, name) - step < low else -step
@@ -115,7 +117,9 @@ def greeks(option: Option) -> tuple[float, ...]:
         (value - slope if option.call else slope) / option.spot,
         (curvature - slope) / option.spot**2,
         derivative("volatility", 0.01 * option.volatility + 1e-5),
-        -derivative("maturity", 0.01 * option.maturity) if option.maturity else 0.0,
+        -derivative("maturity", 0.01 * option.maturity)
+        if option.maturity
+        else _last_theta(option, value),
         derivative("rate", 5e-4 / max(option.maturity, 1.0), -math.inf),
     )
     if not _is_exposed(option):
@@ -130,6 +134,13 @@ def greeks(option: Option) -> tuple[float, ...]:
         assets = (up - down) / (2 * step), (up - 2 * value + down) / step**2
     asset_vega = derivative("asset_volatility", 0.02 * option.asset_volatility + 1e-5)
     return (*market, *assets, asset_vega, derivative("correlation", 0.03, -1.0, 1.0))
+
+
+def _last_theta(option: Option, value: float) -> float:
+    """With no time left, a moment more is worth the payoff's carry, if that is positive."""
+    payoff = option.spot - option.strike
+    carry = option.rate * option.strike - option.dividend_yield * option.spot
+    return -value * max(carry / payoff, 0.0) if payoff else 0.0
 
 
 def _is_exposed(option: Option) -> bool:

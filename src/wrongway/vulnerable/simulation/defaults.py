@@ -7,15 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wrongway.errors import InputError
-from wrongway.vulnerable.models import (
-    DefaultFree,
-    FirstPassage,
-    FixedRecovery,
-    Independent,
-    Klein,
-    VariableBoundary,
-)
+from wrongway.vulnerable.models.default_free import DefaultFree
+from wrongway.vulnerable.models.first_passage import FirstPassage
+from wrongway.vulnerable.models.fixed_recovery import FixedRecovery
+from wrongway.vulnerable.models.independent import Independent
+from wrongway.vulnerable.models.klein import Klein
 from wrongway.vulnerable.models.model import implied_default
+from wrongway.vulnerable.models.variable_boundary import VariableBoundary
 
 
 class Ending(NamedTuple):

@@ -11,8 +11,10 @@ import numpy as np
 
 from wrongway.numerics.types import Floats
 from wrongway.products.claim import Claim, Piece
-from wrongway.vulnerable.models import Independent, Klein, VariableBoundaryApproximation
+from wrongway.vulnerable.models.independent import Independent
+from wrongway.vulnerable.models.klein import Klein
 from wrongway.vulnerable.models.model import implied_default
+from wrongway.vulnerable.models.variable_boundary_approximation import VariableBoundaryApproximation
 from wrongway.vulnerable.position import Position
 from wrongway.vulnerable.simulation.defaults import Straightened
 from wrongway.vulnerable.simulation.dynamics import dynamics_of
@@ -101,6 +103,6 @@ class EffectiveSpread(European):
             slope = math.exp(-self.on_cash) - math.exp(-self.on_underlying)
             share = weight * slope - math.expm1(-self.on_cash)
         slopes = np.eye(3, 5)
-        if share > 0.0:  # The loss is homogeneous in the two means, so its slopes give it.
+        if owed and share > 0.0:  # The loss is homogeneous in these two, so its slopes give it.
             slopes[1, 3:] = share - weight * slope, slope
         return Results(slopes @ means, slopes)

@@ -11,7 +11,7 @@ import numpy as np
 
 from wrongway.numerics.types import Floats
 from wrongway.products.claim import Barrier, Claim
-from wrongway.vulnerable.models import FirstPassage
+from wrongway.vulnerable.models.first_passage import FirstPassage
 from wrongway.vulnerable.payoff import payoff_at
 from wrongway.vulnerable.simulation.defaults import Ending, default_of
 from wrongway.vulnerable.simulation.dynamics import Dynamics, touch_chance
@@ -61,10 +61,13 @@ class Payment:
         price = np.append(first.underlying + first.interest, np.zeros(4))
         assets = interest + np.append(first.assets, second.assets)
         # Rotated so, the first draw is the price's score, and the last moves the assets alone.
-        loadings = np.linalg.qr(np.column_stack([price, interest, assets]), mode="r").T
+        loadings = np.linalg.qr(np.column_stack([price, interest, assets]), mode="reduced").R.T
         self._loadings = loadings * np.copysign(1.0, loadings.diagonal())
-        self._means = dynamics.price_drift(fixing), dynamics.interest(time)
-        self._means += (dynamics.asset_drift(time),)
+        self._means = (
+            dynamics.price_drift(fixing),
+            dynamics.interest(time),
+            dynamics.asset_drift(time),
+        )
         self.deviation = float(self._loadings[0, 0])
         """Of the final log price."""
         self.median = dynamics.market.spot * math.exp(self._means[0] - price @ interest)

@@ -1,8 +1,8 @@
 """The simulated value of a position, with its sampling error."""
 
 import dataclasses
-import logging
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -15,7 +15,9 @@ from wrongway.market.market import Market
 from wrongway.numerics.estimates import antithetic_means, check_count, check_sampling, sobol_means
 from wrongway.numerics.types import Real
 from wrongway.products.product import Product
-from wrongway.vulnerable.models import Baule, Model
+from wrongway.vulnerable.law import FlatRateWarning
+from wrongway.vulnerable.models.baule import Baule
+from wrongway.vulnerable.models.model import Model
 from wrongway.vulnerable.position import Position, position_of
 from wrongway.vulnerable.simulation.american import American
 from wrongway.vulnerable.simulation.european import EffectiveSpread, European
@@ -79,7 +81,8 @@ def simulate(
             "Describe the payoff with PiecewiseLinear."
         )
     # Valuing refuses the inputs that make no model. Its probability serves only for a warning.
-    chance = value(product, market, model, quantity=quantity, ratio=ratio, threads=threads)
+    with warnings.catch_warnings(action="ignore", category=FlatRateWarning):
+        chance = value(product, market, model, quantity=quantity, ratio=ratio, threads=threads)
     shape = np.shape(chance.value)
     found, drawn = np.empty((8, *shape)), int(paths)
     for index in np.ndindex(shape):
@@ -93,7 +96,8 @@ def simulate(
         found[:, *index] = *results, *np.sqrt(np.maximum(variances, 0.0))
     require_finite("value", found.sum(axis=0))
     _warn_of_thin_samples(position, chance.default_probability, drawn)
-    return Simulation(*(shaped(x, shape) for x in found), paths=drawn)  # type: ignore[misc]
+    fields: list[Any] = [*(shaped(x, shape) for x in found), drawn]
+    return Simulation(*fields)
 
 
 def _experiment(position: Position, steps: int | None, seed: int) -> Experiment:
@@ -124,15 +128,16 @@ def _row(position: Position, shape: tuple[int, ...], index: tuple[int, ...]) -> 
 
 def _warn_of_thin_samples(position: Position, probability: Any, paths: int) -> None:
     """A standard error is itself an estimate, and is too small if the paths miss what matters."""
-    warn = logging.getLogger("wrongway").warning
     defaults = np.asarray(probability) * paths
     if np.any((defaults > 1e-6) & (defaults < _FEWEST_DEFAULTS)):
-        warn(
+        warnings.warn(
             f"Fewer than {_FEWEST_DEFAULTS} of {paths:,} paths are expected to default, so the "
-            "credit adjustment's standard error is not reliable. Draw more paths."
+            "credit adjustment's standard error is not reliable. Draw more paths.",
+            stacklevel=4,
         )
     if np.any(position.market.volatility**2 * position.product.maturity > math.log(paths) / 2):
-        warn(
+        warnings.warn(
             f"At this volatility and maturity, {paths:,} paths miss much of the upper tail. "
-            "A payoff without a cap will come out too low, by more than its standard error."
+            "A payoff without a cap will come out too low, by more than its standard error.",
+            stacklevel=4,
         )
