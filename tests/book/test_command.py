@@ -8,10 +8,11 @@ from wrongway.cli.example import COMMANDS
 
 
 @pytest.mark.parametrize("command", [line for line in COMMANDS if line.startswith("price")])
-def test_the_example_values_without_a_warning(wrongway, command):
+def test_every_row_of_the_example_is_valued(wrongway, command):
     assert f"wrongway {command}" in wrongway("example").out
     ran = wrongway(command.removesuffix(" --report report.html"))
-    assert (ran.status, "Warning" in ran.err) == (0, False)
+    assert ran.status == 0
+    assert all("one constant rate" in line for line in ran.err.splitlines() if "Warning" in line)
     assert "Cedar Securities" in ran.out
 
 

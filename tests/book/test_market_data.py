@@ -56,6 +56,11 @@ def test_a_setting_does_not_hide_a_misspelt_name(rows, table):
     assert "Did you mean Alder?" in found["error"][0]
 
 
+def test_a_file_that_no_position_uses_is_warned_of(rows, table):
+    with pytest.warns(UserWarning, match="No position takes its spread from issuers"):
+        ww.value_book(rows({"issuer": "Alder"}), issuers=table("issuer,spread\nAlder,0.05"))
+
+
 def test_a_book_without_the_key_needs_a_file_of_one_name(rows, table, expect):
     book = rows({}, without=["spot"])
     found = ww.value_book(book, underlyings=table("underlying,close\nDAX,90"))
@@ -108,6 +113,14 @@ def test_a_position_beyond_a_curve_is_warned_of(rows, table):
     assert len(caught) == 2
 
 
+def test_a_barrier_on_a_sloping_curve_is_warned_of_once(rows, table):
+    barrier = {"product": "down-and-out-put", "barrier": 70.0}
+    book, curve = rows({}, barrier, without=["rate"]), table("tenor,zero_rate\n1,1%\n2,2%")
+    with pytest.warns(UserWarning, match="^table, row 1, rate: .* one constant rate") as caught:
+        ww.value_book(book, discount_curve=curve, compare=True)
+    assert len(caught) == 1
+
+
 def test_a_dated_curve_is_seen_from_the_valuation_date(rows, expect):
     curve = ww.DiscountCurve.from_zero_rates(
         times=[1, 3], zero_rates=[0.01, 0.03], date="2025-12-21"
@@ -149,6 +162,7 @@ def test_a_surface_refuses_a_point_quoted_twice():
         VolatilitySurface(maturity=[1, 1], strike=[90, 90], volatility=[0.2, 0.3])
 
 
+@pytest.mark.filterwarnings("ignore:No position takes its rate")
 @pytest.mark.parametrize("with_curve", [True, False])
 def test_quotes_give_each_payment_the_spread_of_its_own_date(rows, table, with_curve):
     quotes = table("issuer,recovery,1Y,5Y\nAlder,0.3,50 bp,300 bp\nBirch,0.4,1000 bp,100 bp")

@@ -172,7 +172,7 @@ def test_the_user_must_choose_between_assets_and_a_spread(rows):
 
 
 def test_a_column_that_every_row_needs_refuses_the_book(rows):
-    with pytest.raises(ww.InputError, match="spot: none is given"):
+    with pytest.raises(ww.InputError, match="has no column 'spot'"):
         ww.value_book(rows({}, {}, without=["spot"]))
 
 

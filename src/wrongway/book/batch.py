@@ -18,6 +18,7 @@ from wrongway.book.prices import margin, price_paid, with_reference
 from wrongway.numerics.types import Floats, Ints
 from wrongway.products import PRODUCTS
 from wrongway.tables import Rows
+from wrongway.vulnerable.law import FLAT_RATE
 from wrongway.vulnerable.models import MODELS
 from wrongway.vulnerable.position import UnsupportedError
 
@@ -30,6 +31,7 @@ _NOT_CHOSEN = "default-free"
 class Batch:
     """Values its rows as a plan says. A row that cannot be valued fails alone."""
 
+    @np.errstate(all="ignore")
     def __init__(self, rows: Rows, plan: Plan) -> None:
         self.rows, self._plan = rows, plan
         request = plan.request
@@ -142,9 +144,15 @@ class Batch:
         return {name: implied}
 
     def _value(self, group: Group) -> dict[str, Any]:
-        found = dict(vars(group.value()))
+        found = self._results_of(group)
         if "market_price" in self.rows:
             found["margin"] = margin(self.lookup, group, self.paid[group.at], found["value"])
+        return found
+
+    def _results_of(self, group: Group) -> dict[str, Any]:
+        found = dict(vars(group.value()))
+        if group.ignores_slope:
+            self.lookup.remarks.add(self.rows, group.at, FLAT_RATE)
         return found
 
     def _greeks(self) -> dict[str, Floats]:
@@ -168,7 +176,7 @@ class Batch:
 
         def job(group: Group) -> dict[str, Any]:
             try:
-                return dict(vars(group.value()))
+                return self._results_of(group)
             except UnsupportedError:
                 return {}
 

@@ -1,6 +1,5 @@
 """A book, opened with its market data and ready to be valued."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +10,10 @@ from wrongway.book.columns import BY_NAME, COLUMNS
 from wrongway.book.market_data.directory import Directory
 from wrongway.book.market_data.sources import Sources, read_market_data
 from wrongway.book.plan import Plan, Request
+from wrongway.book.tally import Tally
 from wrongway.errors import InputError
 from wrongway.tables import Reading, Rows, Table, key, open_table
+from wrongway.tables.names import listed
 
 _REQUIRED = ("product", "maturity")
 _TWO_MEANINGS = "valuation date"
@@ -43,8 +44,8 @@ class Book:
         """How the book is valued. Each table has its own on how it was read."""
         self.warnings = self.data.warnings + _unread(table)
 
-        listed = {name for directory in self.data.directories for name in directory.inputs}
-        columns = {name for name in BY_NAME if name in table or name in listed}
+        columns = {name for directory in self.data.directories for name in directory.inputs}
+        columns |= {name for name in BY_NAME if name in table}
         directories = [_joined(directory, columns) for directory in self.data.directories]
         self._note_overruled(directories)
         if request.implied is not None:
@@ -97,9 +98,15 @@ class Book:
         read = [text for table in self.tables.values() for text in table.warnings]
         return list(dict.fromkeys(read + self.warnings))
 
-    def batches(self) -> Iterator[Batch]:
-        """Value the rows in order, in bounded memory."""
-        return (batch_of(rows, self.plan) for rows in self.table.batches())
+    def conclude(self, tally: Tally) -> None:
+        """Check what can be known only once every row has been seen."""
+        scenarios.refuse_unmatched(self.scenarios, tally.held)
+        for directory in self.plan.directories:
+            if directory.file not in tally.used and tally.failed < tally.positions:
+                tally.remarks.note(
+                    f"No position takes its {' or '.join(directory.inputs)} from {directory.file}. "
+                    "A row's own cell wins: empty it to use market data."
+                )
 
     def _read_scenarios(self, source: Any, reading: Reading) -> None:
         for name in ("compare", "greeks", "correlation_range"):
@@ -122,8 +129,14 @@ class Book:
 def batch_of(rows: Rows, plan: Plan) -> Batch:
     """Value some rows. If a missing column fails every row of the book, refuse the book."""
     batch = Batch(rows, plan)
-    if batch.lookup.lacks_column and rows.failures == plan.height:
-        rows.raise_first()
+    if (name := batch.lookup.lacking) and rows.failures == plan.height:
+        headers = rows.table.headers
+        if not headers:
+            raise InputError(f"{name} is needed. Give --set {name}=VALUE.")
+        raise InputError(
+            f"{rows.table.name} has no column {name!r}. Its headers are {listed(headers)}. "
+            f'Add one, or give --rename "THEIRS={name}" or --set {name}=VALUE.'
+        )
     return batch
 
 

@@ -12,7 +12,6 @@ from wrongway.book.book import Book
 from wrongway.book.market_data.sources import Sources
 from wrongway.book.parts import Wanted, local_parts
 from wrongway.book.plan import Request
-from wrongway.book.scenarios import refuse_unmatched
 from wrongway.book.tally import Tally
 from wrongway.tables import Reading, parse_date
 from wrongway.tables.sources.frames import is_pandas
@@ -101,7 +100,7 @@ def value_book(
         tally.merge(part)
         if frame is not None:
             frames.append(frame)
-    refuse_unmatched(opened.scenarios, tally.held)
+    opened.conclude(tally)
     for note in opened.all_notes():
         _LOG.info("%s", note)
     for warning in opened.all_warnings() + tally.remarks.lines():

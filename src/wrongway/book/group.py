@@ -60,6 +60,16 @@ class Group:
         """Years to the last payment."""
         return self.inputs.get("payment_date", self.inputs["maturity"])  # type: ignore[no-any-return]
 
+    @property
+    def ignores_slope(self) -> bool:
+        """Whether a value that depends on the path takes rates that change as constant."""
+        inputs = self.inputs
+        is_american = inputs.get("exercise") == "american"
+        if not ("barrier" in inputs or is_american or self.model_type.follows_path):
+            return False
+        forwards = getattr(inputs["rate"], "forward_rates", 0.0)
+        return "long_run_rate" in inputs or bool(np.ptp(forwards) > 1e-9)
+
     def needs(self, name: str) -> bool:
         """Whether the market or the model has this input."""
         return name in defaults(Market) or name in defaults(self.model_type)

@@ -25,8 +25,10 @@ class Lookup:
         self, rows: Rows, directories: Sequence[Directory], date: datetime.date | None
     ) -> None:
         self.rows, self.remarks = rows, Remarks()
-        self.lacks_column = False
-        """Whether a row has failed for want of an input that nothing gives for any row."""
+        self.lacking: str | None = None
+        """An input that a row needs, and that nothing gives for any row."""
+        self.used: set[str] = set()
+        """The files of market data that have given something."""
         self._directories = dict(enumerate(directories, FIRST_DIRECTORY))
         self._origins: dict[str, Names[int]] = {}
         self._words: dict[str, Names[str]] = {}
@@ -93,7 +95,7 @@ class Lookup:
         if default is None and origin == NOWHERE and self.is_listed(name):
             rows.fail(at, self._nowhere(name))
         elif name not in rows:
-            self.lacks_column = True
+            self.lacking = self.lacking or name
         return rows.numbers(name, None if len(at) == len(rows) else at, default)
 
     def numbers(self, name: str, group: Group) -> Floats:
@@ -150,6 +152,7 @@ class Lookup:
         for origin, at in self.origins(name).parts(np.arange(len(rows))):
             if origin >= FIRST_DIRECTORY:
                 directory, entries = self._directories[origin], self._entries_in(origin)[at]
+                self.used.add(directory.file)
                 listed, places = np.unique(directory.inputs[name], return_inverse=True)
                 found = len(labels) + places[np.maximum(entries, 0)]
                 codes[at] = np.where(directory.usable(entries), found, nothing)
@@ -169,6 +172,7 @@ class Lookup:
     def _usable_entries(self, origin: int, name: str, at: Ints) -> Ints:
         """Return the entries of some rows, after failing those whose entries cannot be used."""
         directory, entries = self._directories[origin], self._entries_in(origin)[at]
+        self.used.add(directory.file)
         unusable = at[~directory.usable(entries)]
         if unusable.size:
             for key in directory.keys:

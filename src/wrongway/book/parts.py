@@ -1,14 +1,16 @@
 """A book's results as a stream of parts, which are the same wherever they are computed."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 import polars as pl
 
 from wrongway.book.batch import Batch
-from wrongway.book.book import Book
+from wrongway.book.book import Book, batch_of
 from wrongway.book.scenarios import Scenario
 from wrongway.book.tally import Tally, tally_of
+from wrongway.vulnerable.law import FlatRateWarning
 
 Part: TypeAlias = tuple[pl.DataFrame | None, Tally]
 """A batch's rows with their results, if those are wanted, and its tally."""
@@ -33,7 +35,11 @@ def local_parts(
     book: Book, wanted: Wanted, watch: Callable[[Batch], None] | None = None
 ) -> Iterator[Part]:
     """Value a book in this process. `watch` is shown each batch."""
-    for batch in book.batches():
-        if watch is not None:
-            watch(batch)
-        yield part_of(batch, book.scenarios, wanted)
+    for rows in book.table.batches():
+        # A batch's remarks say the same, with the rows that it concerns.
+        with warnings.catch_warnings(action="ignore", category=FlatRateWarning):
+            batch = batch_of(rows, book.plan)
+            if watch is not None:
+                watch(batch)
+            part = part_of(batch, book.scenarios, wanted)
+        yield part

@@ -44,9 +44,8 @@ def price_paid(lookup: Lookup, group: Group) -> Floats:
 
 def margin(lookup: Lookup, group: Group, paid: Floats, value: Floats) -> Floats:
     """Price paid over value, less one. There is none unless a piece is worth something."""
-    with np.errstate(all="ignore"):
-        worth = value / group.quantity
-        share = np.where((worth > 0.0) & np.isfinite(paid / worth), paid / worth, np.nan)
+    worth = np.true_divide(value, group.quantity)
+    share = np.where((worth > 0.0) & np.isfinite(paid / worth), paid / worth, np.nan)
     is_option = "strike" in defaults(group.product_type) and "coupon" not in group.inputs
     if not is_option:  # An option far from the money is worth next to nothing in any unit.
         lookup.remarks.add(
@@ -63,8 +62,7 @@ def with_reference(lookup: Lookup, group: Group) -> Group:
     reference = _money(lookup.rows, "reference_value", group)
     unscaled = group.value()
     free, held = np.broadcast_to(unscaled.default_free, len(group.at)), reference * group.quantity
-    with np.errstate(all="ignore"):
-        scale = np.where(held == free, 1.0, held / free)
+    scale = np.where(held == free, 1.0, held / free)
     refuse(
         ~np.isfinite(scale) | (scale < 0.0) | ((free < 0.0) & (unscaled.credit_adjustment > 0.0)),
         "reference_value: {reference:.10g} cannot be discounted, because the position has no "

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from wrongway.numerics.types import Ints
+import numpy as np
+
+from wrongway.numerics.types import Bools, Ints
 from wrongway.tables import Rows
 
 
@@ -11,11 +13,21 @@ class Remarks:
     """Each warning once, with how many rows it concerns and where the first is."""
 
     found: dict[str, tuple[int, str]] = field(default_factory=dict)
+    _warned: dict[str, Bools] = field(default_factory=dict)
+    """The rows of one batch that each has been given for, so that none counts twice."""
 
     def add(self, rows: Rows, at: Ints, text: str) -> None:
         """Warn about those of the rows `at` that have not failed."""
-        if (at := at[rows.ok[at]]).size:
+        if not at.size:
+            return
+        warned = self._warned.setdefault(text, np.zeros(len(rows), dtype=bool))
+        if (at := at[rows.ok[at] & ~warned[at]]).size:
+            warned[at] = True
             self.merge(Remarks({text: (at.size, rows.place(int(at[0])))}))
+
+    def note(self, text: str) -> None:
+        """Warn about the book as a whole."""
+        self.found[text] = (1, "")
 
     def merge(self, later: "Remarks") -> None:
         """Take in the warnings about more rows."""

@@ -28,6 +28,8 @@ class Tally:
     errors: list[str] = field(default_factory=list)
     """The first few."""
     remarks: Remarks = field(default_factory=Remarks)
+    used: set[str] = field(default_factory=set)
+    """The files of market data that have given something."""
     first: pl.DataFrame | None = None
     """The facts of the first few positions."""
     by_issuer: Totals = field(default_factory=Totals)
@@ -43,6 +45,7 @@ class Tally:
         self.failed += later.failed
         self.errors = (self.errors + later.errors)[:_ERRORS_KEPT]
         self.remarks.merge(later.remarks)
+        self.used |= later.used
         if later.first is not None:
             firsts = [later.first] if self.first is None else [self.first, later.first]
             self.first = pl.concat(firsts).head(FIRST_ROWS)
@@ -61,10 +64,11 @@ class Tally:
         )
 
 
+@np.errstate(all="ignore")
 def tally_of(batch: Batch, scenarios: Sequence[Scenario], summarise: bool) -> Tally:
     """Count a batch, revalue it under the scenarios, and sum its results for a summary."""
     rows = batch.rows
-    tally = Tally(positions=len(rows), errors=_first_errors(rows, ~rows.ok))
+    tally = Tally(positions=len(rows), used=batch.lookup.used, errors=_first_errors(rows, ~rows.ok))
     ok = rows.ok
     for scenario in scenarios:
         tally.by_scenario[scenario.name], shocked = revalued(batch, scenario)
@@ -76,7 +80,8 @@ def tally_of(batch: Batch, scenarios: Sequence[Scenario], summarise: bool) -> Ta
         tally.held = names_held(batch)
     elif summarise:
         _summarise(tally, batch)
-    tally.failed, tally.remarks = len(rows) - int(np.count_nonzero(ok)), batch.lookup.remarks
+    tally.failed = len(rows) - int(np.count_nonzero(ok))
+    tally.remarks.merge(batch.lookup.remarks)
     return tally
 
 

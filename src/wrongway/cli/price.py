@@ -135,7 +135,6 @@ def _run(
 ) -> "Tally":
     """Open the outputs first, so that a bad path is refused before any long work."""
     from wrongway.book.parts import Wanted, local_parts
-    from wrongway.book.scenarios import refuse_unmatched
     from wrongway.book.tally import Tally
     from wrongway.tables import Output
 
@@ -163,7 +162,7 @@ def _run(
                     file.write(frame)
                 tally.merge(part)
                 advance(part.positions)
-        refuse_unmatched(book.scenarios, tally.held)
+        book.conclude(tally)
         written = tally.positions
         if file is not None and book.scenarios:
             file.write(totals := tally.scenario_totals())

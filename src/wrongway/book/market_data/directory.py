@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -102,6 +102,7 @@ class Directory:
         ]
 
 
+@lru_cache(maxsize=2**16)
 def folded_name(name: str) -> str:
     """The form in which names are compared. A sign at the end counts, as in AA+ and AA-."""
     return key(name) + _SIGNS.get(name.rstrip(" *")[-1:], "") or name
