@@ -4,8 +4,9 @@ A valuation is a product, a market and a credit model: see `value`, and `value_b
 Names are loaded on first use, so that importing the package costs nothing.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from wrongway.lazy import export_lazily
 
 if TYPE_CHECKING:
     from wrongway import calibration, cds, reduced_form, structural, validation
@@ -116,66 +117,4 @@ __all__ = [
     "value",
     "value_book",
 ]
-
-_PACKAGES = ("calibration", "cds", "reduced_form", "structural", "validation")
-_MODULES = {
-    "book": ("value_book",),
-    "errors": ("InputError",),
-    "market.credit_curve": ("CreditCurve",),
-    "market.discount_curve": ("DiscountCurve",),
-    "market.market": ("Market",),
-    "market.short_rate": ("CoxIngersollRoss", "Vasicek"),
-    "products.barrier_options": (
-        "DownAndInCall",
-        "DownAndInPut",
-        "DownAndOutCall",
-        "DownAndOutPut",
-        "UpAndInCall",
-        "UpAndInPut",
-        "UpAndOutCall",
-        "UpAndOutPut",
-    ),
-    "products.certificates": ("BonusCertificate", "DiscountCertificate"),
-    "products.custom": ("PiecewiseLinear", "Priced"),
-    "products.linear": ("Forward", "Tracker", "ZeroBond"),
-    "products.notes": (
-        "BarrierReverseConvertible",
-        "IndexNote",
-        "ProtectedNote",
-        "ReverseConvertible",
-    ),
-    "products.options": ("Call", "DigitalCall", "DigitalPut", "Put"),
-    "products.product": ("Product",),
-    "report": ("plot",),
-    "vulnerable.balance": ("BalanceSheet", "balance_sheet", "required_margin"),
-    "vulnerable.greeks": ("Greeks", "greeks"),
-    "vulnerable.hedging": ("Hedge", "hedge"),
-    "vulnerable.models.baule": ("Baule",),
-    "vulnerable.models.default_free": ("DefaultFree",),
-    "vulnerable.models.first_passage": ("FirstPassage",),
-    "vulnerable.models.fixed_recovery": ("FixedRecovery",),
-    "vulnerable.models.independent": ("Independent",),
-    "vulnerable.models.klein": ("Klein",),
-    "vulnerable.models.model": ("Model",),
-    "vulnerable.models.variable_boundary": ("VariableBoundary",),
-    "vulnerable.models.variable_boundary_approximation": (
-        "DesignParameters",
-        "VariableBoundaryApproximation",
-    ),
-    "vulnerable.simulation": ("Simulation", "simulate"),
-    "vulnerable.valuation": ("Valuation", "value"),
-}
-
-if not TYPE_CHECKING:  # Hidden from type checkers, which would let any misspelt name through.
-
-    def __getattr__(name: str) -> object:
-        if name in _PACKAGES:
-            return import_module(f"wrongway.{name}")
-        for module, names in _MODULES.items():
-            if name in names:
-                globals()[name] = getattr(import_module(f"wrongway.{module}"), name)
-                return globals()[name]
-        raise AttributeError(f"module 'wrongway' has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+export_lazily(globals())

@@ -3,8 +3,9 @@
 Names are loaded on first use, so that work on arrays does not wait for the table library.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from wrongway.lazy import export_lazily
 
 if TYPE_CHECKING:
     from wrongway.cds.bootstrapping import bootstrap
@@ -57,40 +58,4 @@ __all__ = [
     "value_total_return_swap",
     "value_trades",
 ]
-
-_MODULES = {
-    "cds.bootstrapping": ("bootstrap",),
-    "cds.counterparty.correlation": (
-        "DefaultStates",
-        "default_correlation",
-        "default_correlation_range",
-        "default_states",
-    ),
-    "cds.counterparty.hull_white": (
-        "DefaultDensities",
-        "hull_white_approximation",
-        "hull_white_premium",
-    ),
-    "cds.counterparty.simulation": ("SimulatedValuation", "value_by_simulation"),
-    "cds.counterparty.standard": ("SellerRisk", "seller_risk"),
-    "cds.counterparty.tree": ("TreeValuation", "value_on_tree"),
-    "cds.curve_table": ("Curves",),
-    "cds.frames": ("build_curves", "value_trades"),
-    "cds.risk": ("SwapRisks", "risks"),
-    "cds.standard_model": ("SwapValue", "value"),
-    "cds.swap": ("Swap",),
-    "cds.total_return": ("TotalReturnValuation", "value_total_return_swap"),
-    "market.libor_market": ("LiborMarketModel",),
-}
-
-if not TYPE_CHECKING:  # Hidden from type checkers, which would let any misspelt name through.
-
-    def __getattr__(name: str) -> object:
-        for module, names in _MODULES.items():
-            if name in names:
-                globals()[name] = getattr(import_module(f"wrongway.{module}"), name)
-                return globals()[name]
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return list(__all__)
+export_lazily(globals())

@@ -4,8 +4,9 @@ A caller declares its `Column`s and opens a `Table`, which hands out `Rows`. An 
 results. Names are loaded on first use, so that `--help` does not wait for Polars.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from wrongway.lazy import export_lazily
 
 if TYPE_CHECKING:
     from wrongway.tables.dates import parse_date, parse_tenor
@@ -31,19 +32,4 @@ __all__ = [
     "replacing",
     "write_table",
 ]
-
-_MODULES = {
-    "dates": ("parse_date", "parse_tenor"),
-    "names": ("key", "nearest"),
-    "output": ("Output", "replacing", "write_table"),
-    "reading": ("Column", "Kind", "Reading"),
-    "rows": ("Rows",),
-    "table": ("Table", "open_table", "read_table"),
-}
-
-
-def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+export_lazily(globals())
