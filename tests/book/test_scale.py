@@ -32,6 +32,7 @@ def folder(wrongway):
     Path("book").mkdir()
     for i, part in enumerate(book.iter_slices(EACH)):
         part.write_parquet(f"book/part-{i:02}.parquet")
+    book.clear().write_parquet("book/part-empty.parquet")
     return book
 
 

@@ -5,6 +5,7 @@ nothing that a worker holds, so the scheduler can run it again if one is lost. T
 in order and once each, which makes the results those of a local run to the last bit.
 """
 
+import logging
 import pickle
 import time
 from collections import deque
@@ -33,6 +34,7 @@ def cluster_parts(book: Book, wanted: Wanted, address: str) -> Iterator[Iterator
         raise InputError(
             "--scheduler needs Dask. Install it with: pip install 'wrongway[dask]'"
         ) from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # We explain its errors.
     pieces = book.table.pieces()
     request = book.plan.request
     plan = replace(book.plan, request=replace(request, threads=request.threads or 1))

@@ -28,7 +28,7 @@ class Totals:
         places = np.array([self._place(name) for name in names.labels], dtype=np.int64)[names.codes]
         for column, numbers in columns.items():
             weights = np.where(np.isnan(numbers), 0.0, numbers)
-            sums = np.bincount(places, weights, minlength=len(self._names))
+            sums = np.bincount(places, weights, minlength=len(self._names)).astype(np.float64)
             earlier = self._sums.get(column, sums[:0])
             sums[: len(earlier)] += earlier
             self._sums[column] = sums

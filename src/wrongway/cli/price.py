@@ -1,7 +1,7 @@
 """wrongway price"""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
@@ -13,7 +13,9 @@ from wrongway.tables.reading import Reading
 
 if TYPE_CHECKING:
     from wrongway.book.book import Book
+    from wrongway.book.parts import Part
     from wrongway.book.tally import Tally
+    from wrongway.tables import Output
 
 _File: TypeAlias = str | None
 _Range: TypeAlias = tuple[float, float] | None
@@ -135,7 +137,6 @@ def _run(
 ) -> "Tally":
     """Open the outputs first, so that a bad path is refused before any long work."""
     from wrongway.book.parts import Wanted, local_parts
-    from wrongway.book.tally import Tally
     from wrongway.tables import Output
 
     with ExitStack() as stack:
@@ -155,13 +156,7 @@ def _run(
             from wrongway.book.cluster import cluster_parts
 
             parts = stack.enter_context(cluster_parts(book, wanted, scheduler))
-        tally = Tally()
-        with terminal.progress(book.plan.height, "Valuing") as advance:
-            for frame, part in parts:
-                if file is not None and frame is not None:
-                    file.write(frame)
-                tally.merge(part)
-                advance(part.positions)
+        tally = _drain(parts, file, book.plan.height)
         book.conclude(tally)
         written = tally.positions
         if file is not None and book.scenarios:
@@ -179,6 +174,29 @@ def _run(
         terminal.note(f"Wrote {written:,} {'row' if written == 1 else 'rows'} to {output}.")
     if page is not None:
         terminal.note(f"Wrote the report to {page.path}.")
+    return tally
+
+
+def _drain(parts: Iterable["Part"], file: "Output | None", height: int) -> "Tally":
+    """Write each part while the next is being valued, and add up their tallies."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    from wrongway.book.tally import Tally
+
+    tally, writing = Tally(), None
+    with terminal.progress(height, "Valuing") as advance, ThreadPoolExecutor(1) as writer:
+        for frame, part in parts:
+            tally.merge(part)
+            if file is not None and frame is not None:
+                if writing is not None:
+                    writing.result()
+                if tally.positions < height:
+                    writing = writer.submit(file.write, frame)
+                else:  # Here, where it can be interrupted, as a workbook takes long.
+                    file.write(frame)
+            advance(part.positions)
+        if writing is not None:
+            writing.result()
     return tally
 
 
