@@ -46,7 +46,9 @@ class LongstaffSchwartzTerms:
 
 @dataclass(frozen=True, kw_only=True)
 class LongstaffSchwartz(LongstaffSchwartzTerms):
-    """A zero or fixed-coupon bond. A payment due at t is worth
+    """A zero or fixed-coupon bond that defaults at a flat boundary, under Vasicek rates.
+
+    A payment due at t is worth
 
         P(t) (1 - (1 - recovery) Q(t))
 
