@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import wrongway
-from wrongway.cli import app, terminal
+from wrongway.cli import app, example, terminal
 from wrongway.cli.app import COMMANDS, run
 
 FIRMS = "issuer,equity,equity_volatility,debt,maturity,rate\nAlder,45,0.7,100,1,0.05\n"
@@ -80,9 +80,14 @@ def test_failed_rows_are_written_and_give_status_1(firms, capfd):
     assert pl.read_csv("out.csv")["error"].is_null().to_list() == [True, False]
 
 
-def test_an_input_is_not_overwritten(firms):
-    assert run(["firm", "firms.csv", "-o", "./firms.csv"]) == 2
-    assert firms.read_text() == FIRMS
+@pytest.mark.parametrize("line", [line for line in example.COMMANDS if "--report" not in line])
+def test_no_command_overwrites_any_of_its_inputs(firms, capfd, line):
+    firms.unlink()
+    run(["example"])
+    words = line.split()
+    for name in (word for word in words if word.endswith(".csv")):
+        assert run([*words, "-o", f"./{name}"]) == 2
+        assert f"./{name} is an input" in capfd.readouterr().err
 
 
 def test_a_bug_is_not_reported_as_failed_rows_or_as_bad_input(firms, capfd, monkeypatch):

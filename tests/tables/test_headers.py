@@ -33,6 +33,7 @@ def test_two_headers_for_one_column_are_refused(read, headers):
         ("sopt", "spot"),
         ("strike (%)", "strike"),
         ("maturity (months)", "maturity"),
+        ("spread (‰)", "spread"),
         ("maturity_days", "maturity"),
         ("dividend yield (EUR)", "dividend_yield"),
     ],
@@ -105,6 +106,14 @@ def test_a_required_column_is_asked_for_with_its_likeliest_header(tmp_path):
     (path := tmp_path / "a.csv").write_text("equty,debt\n1,2\n")
     with pytest.raises(InputError, match='--rename "equty=equity" or --set equity=VALUE'):
         read_table(path, [Column("equity", required=True)])
+
+
+def test_a_file_beside_the_main_one_is_not_told_to_use_its_flags(tmp_path, columns):
+    (path := tmp_path / "a.csv").write_text("id,strike,sopt\na,,1\n")
+    rows = read_table(path, columns, Reading(settings={"strike": 1}).conventions())
+    rows.numbers("strike")
+    assert rows.error(0) == "a.csv, line 2, strike: the cell is empty. Fill it."
+    assert rows.table.warnings == ["a.csv: 'sopt' is not read. If it means spot, correct it."]
 
 
 def test_headers_that_are_data(tmp_path):

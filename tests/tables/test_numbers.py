@@ -72,10 +72,12 @@ def test_ways_to_write_nothing_take_the_default(read, text):
                 "1_0",
             )
         ),
+        ("strike", "250 GBp", "is not a number"),
         ("strike", "90%", "is a percentage"),
         ("strike", "#DIV/0!", "spreadsheet's error"),
         ("strike", "#N/A", "spreadsheet's error"),
         ("volatility", "20 EUR", "0.2 or 20%"),
+        ("volatility", "$0.4", "0.2 or 20%"),
         ("ratio", "1 : 100", "Write 100, or 100:1"),
         ("ratio", "0:1", "is not a number"),
     ],
@@ -136,6 +138,7 @@ def test_a_column_with_both_marks_is_never_read_cell_by_cell(read):
     rows = read("vol;strike\n0,2;1,5\n0,2;2.5\n0,2;1.234\n0,2;7\n")
     rows.numbers("strike")
     assert rows.ok.tolist() == [True, False, False, True]
+    assert "'2.5' does not fit the column's decimal comma" in rows.error(1)
 
 
 def test_the_last_line_of_a_long_file_settles_the_first(read, small_blocks):

@@ -22,6 +22,7 @@ SAVED = {
     "no last line feed": CLEAN.rstrip(),
     "title": "Positions, as of today\n\n" + CLEAN,
     "padded title": "Positions,,\nDate,2026-12-21,\n,,\n" + CLEAN,
+    "form as title": "Issuer:,A,Product:,call,Date:,today,Spot:,close\n" + CLEAN,
     "empty rows": "\n" + CLEAN.replace("\n", "\n\n,,\n  \n"),
     "trailing separator": CLEAN.replace("\n", ",\n"),
     "trailing separator in rows": CLEAN.replace("\n", ",\n").replace("strike,", "strike"),
@@ -50,6 +51,35 @@ def test_a_guessed_code_page_is_reported_and_can_be_overruled(read):
     assert read(text, encoding="cp1250").text("issuer")[0] == "Bank Śląski Łódź"
     with pytest.raises(InputError, match="is not utf-8 text"):
         read(text, encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Сбербанк России", "cp1251"),
+        ("みずほ銀行株式会社", "cp932"),
+        ("中国工商银行股份有限公司", "gbk"),
+        ("국민은행 주식회사", "cp949"),
+    ],
+)
+def test_other_code_pages(read, name, encoding):
+    text = "issuer,strike\n" + f"{name},1\n" * 5
+    assert read(text.encode(encoding)).text("issuer")[0] == name
+
+
+def test_two_tables_in_one_file_draw_a_warning(read):
+    [above] = read("id,spot\na,1\n\n" + CLEAN).table.warnings
+    assert "line 1 seems to start another table, which is not read" in above
+    [below] = read(CLEAN + "\nid,spot\na,1\n").table.warnings
+    assert "line 5 seems to start another table" in below
+
+
+def test_a_header_that_names_few_of_the_columns_is_no_title(read):
+    assert read("id,strike,,,\n" + "a,1,x,x,x\n" * 3).numbers("strike").tolist() == [1] * 3
+
+
+def test_a_row_of_totals_draws_a_warning(read):
+    assert "line 4 starts with 'Summe:'" in read(CLEAN + ",Summe:,190.5").table.warnings[0]
 
 
 def test_one_accent_at_the_end_of_a_long_file(read):
@@ -90,6 +120,7 @@ def test_quotes_inside_a_cell_do_not_join_rows(read):
         (b"\x1f\x8b\x08", "is compressed"),
         (b"\xd0\xcf\x11\xe0", "old or password-protected"),
         (b"<?xml version='1.0'?>", "is XML"),
+        ("id\nSociété\n".encode() + b"R\xfcck\n", "line 3: the file is UTF-8, but"),
         (bytes(range(256)), "is not a table"),
     ],
 )

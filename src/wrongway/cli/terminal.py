@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from wrongway.errors import InputError
 from wrongway.tables.names import counted
 
 if TYPE_CHECKING:
@@ -182,6 +183,8 @@ def deliver(
     """Write a result to `output`, or print those columns of `show` that it has. Then `finish`."""
     from wrongway.tables import write_table
 
+    if frame.is_empty():
+        raise InputError("There is nothing to do. Add a row.")
     if output is None:
         names = [name for name in show or frame.columns if name in frame and name != "error"]
         print_table(frame[list(dict.fromkeys(names))], title, formats)

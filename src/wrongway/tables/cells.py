@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,12 +35,14 @@ class Cells:
     months: pl.Series | None = None
     days: pl.Series | None = None
 
-    @property
+    @cached_property
     def given(self) -> Bools:
         """Marks the cells that are not empty."""
+        if not self.values.null_count():
+            return np.ones(len(self.values), bool)
         given = np.zeros(len(self.values), bool) if self.unreadable is None else self.unreadable
         for part in (self.values, self.dates, self.months):
-            if part is not None:
+            if part is not None and part.count():
                 given = given | part.is_not_null().to_numpy()
         return given
 

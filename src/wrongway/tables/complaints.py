@@ -5,6 +5,7 @@ import re
 from wrongway.tables.conventions import Convention
 from wrongway.tables.dates import date_readings
 from wrongway.tables.names import listed, quoted, suggestion
+from wrongway.tables.numbers import has_a_mark
 from wrongway.tables.reading import Column
 
 
@@ -38,7 +39,7 @@ def complaint(text: str, column: Column, convention: Convention) -> str:
         )
     if column.kind == "date":
         return f"{start} is not a date. Write it like 2026-12-21."
-    if len(text) < 40 and _is_number(text, column):
+    if convention.decimal and len(text) < 40 and has_a_mark(text, column.kind):
         return (
             f"{start} does not fit the column's decimal {convention.decimal}, or its cells "
             "disagree. Write all numbers the same way, or give --decimal."
@@ -49,9 +50,3 @@ def complaint(text: str, column: Column, convention: Convention) -> str:
         return f"{start} is a percentage. Write the amount itself."
     examples = {"fraction": "0.2 or 20%", "price": "98.5 or 98.5%", "ratio": "0.01 or 100:1"}
     return f"{start} is not a number. Write it like {examples.get(column.kind, '1234.5')}."
-
-
-def _is_number(text: str, column: Column) -> bool:
-    foreign = r"%|bp" if column.kind in ("number", "ratio", "time") else r"€|eur"
-    shape = r"\D{0,5}(?:\d{1,3}(?:[.,' ]\d{3})+|\d*)[.,]\d+ ?(?:%|bp|€|eur|pkt\.)?"
-    return bool(re.fullmatch(shape, text, re.I)) and not re.search(foreign, text, re.I)

@@ -135,8 +135,8 @@ def match_headers(
             first, second = (headers.index(header) for header in rivals[:2])
             raise InputError(
                 f"{table}: columns {first + 1} and {second + 1}, {quoted(written[first])} and "
-                f"{quoted(written[second])}, could both be {column.name}. Remove one, or choose "
-                f'with --rename "{rivals[1]}={column.name}".'
+                f"{quoted(written[second])}, could both be {column.name}. Remove one"
+                f"{_or_rename(reading, rivals[1], column.name)}."
             )
         if rivals:
             found[column.name] = Match(column, rivals[0], free.pop(rivals[0]).divisor)
@@ -149,8 +149,12 @@ def match_headers(
 
     in_order = sorted(found.items(), key=lambda item: headers.index(item[1].header))
     matches = Matches(dict(in_order))
-    _describe(table, matches, list(free), columns)
+    _describe(table, matches, list(free), columns, reading)
     return matches
+
+
+def _or_rename(reading: Reading, header: str, name: str) -> str:
+    return reading.hint(f', or add --rename "{header}={name}"')
 
 
 def _renamed_header(table: str, theirs: str, headers: Sequence[str]) -> str:
@@ -174,7 +178,9 @@ def _rename(
     return Match(column, header, divisor)
 
 
-def _describe(table: str, matches: Matches, unused: list[str], columns: Sequence[Column]) -> None:
+def _describe(
+    table: str, matches: Matches, unused: list[str], columns: Sequence[Column], reading: Reading
+) -> None:
     units = {1: "", 100: " in %", 10_000: " in bp"}
     mapped = [
         f"{match.header} as {name}{units[match.divisor]}"
@@ -196,13 +202,13 @@ def _describe(table: str, matches: Matches, unused: list[str], columns: Sequence
         elif same:
             matches.warnings.append(
                 f"{table}: {quoted(header)} is not read, as it may not be in the unit of "
-                f'{same.name}. Convert it, or if it is, add --rename "{header}={same.name}".'
+                f"{same.name}. If it is, call it that{_or_rename(reading, header, same.name)}."
             )
         elif near := _misspelt(keys[-1], missing):
             name = ours[near].name
             matches.warnings.append(
-                f"{table}: {quoted(header)} is not read. If it means {name}, correct it or add "
-                f'--rename "{header}={name}".'
+                f"{table}: {quoted(header)} is not read. If it means {name}, correct it"
+                f"{_or_rename(reading, header, name)}."
             )
 
 

@@ -4,7 +4,7 @@ import difflib
 import unicodedata
 from collections.abc import Iterable
 
-_SPELLED_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ł": "l", "ø": "o"})
+_SPELLED_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ł": "l", "ø": "o", "‰": "permille"})
 
 
 def key(text: str) -> str:
@@ -23,7 +23,7 @@ def nearest(word: str, candidates: Iterable[str], likeness: float = 0.6) -> str 
 def suggestion(word: str, candidates: Iterable[str]) -> str:
     """Return " Did you mean ...?", or nothing if no candidate is near."""
     near = nearest(word, candidates)
-    return f" Did you mean {near}?" if near else ""
+    return f" Did you mean {listed([near])}?" if near else ""
 
 
 def quoted(text: object) -> str:
@@ -39,6 +39,6 @@ def counted(count: int, thing: str) -> str:
 
 def listed(words: Iterable[str], most: int = 30) -> str:
     """Return words with commas between them, cut short if there are very many."""
-    every = [word[:60] for word in words]
+    every = [word[:60].replace("\n", " ") for word in words]
     more = f" and {len(every) - most:,} more" if len(every) > most else ""
     return ", ".join(every[:most]) + more

@@ -4,6 +4,8 @@
 decided once for the whole column, in `conventions`, and `evaluate` then applies it.
 """
 
+import re
+
 import polars as pl
 
 from wrongway.tables.reading import Decimal, Kind
@@ -12,9 +14,10 @@ PERCENT = r"%|pct|percent|prozent"
 BASIS_POINTS = r"bps?|basis[ _]?points?|basispunkte?"
 YEARLY = r"p\.? ?a\.?"
 MONEY = (
-    r"[€$£¥]|us\$|euro?|usd|gbp|chf|jpy|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|cny|hkd|sgd|inr|zar"
+    r"[€$£¥]|us\$|euro?|usd|(?-i:GBP|gbp)|chf|jpy|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|cny|hkd|sgd|inr|zar"
     r"|pkt\.?|(?:index)?punkte?|pts?\.?|(?:index )?points?|stk\.?|stück|shares?|pcs\.?"
 )
+"""GBp is not among them: pence beside pounds would be read a hundred times too large."""
 _YEARS = r"y|yrs?|years?|j|jahre?"
 
 NOTHING = r"(?i)^(?:[-–—−]*|n\.?/?a\.?|k\.? ?a\.?|nan|nat|null|none|<na>)\s*(?:%|€|eur)?$"  # noqa: RUF001
@@ -39,6 +42,7 @@ _TYPOGRAPHY = {
     **dict.fromkeys("\u00a0\u2009\u202f\u2007", " "),
     **dict.fromkeys("\u200b\u200e\u200f\ufeff", ""),
     "\u2019": "'",
+    **{chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.%-"},  # Full width.
 }
 
 
@@ -48,6 +52,24 @@ def tidy(text: pl.Series) -> pl.Series:
     cell = cell.str.replace(GUARDED, "${1}")
     trimmed = text.rename("cell").to_frame().select(cell)
     return trimmed.select(pl.when(~pl.first().str.contains(NOTHING)).then(pl.first())).to_series()
+
+
+def _foreign_units(kind: Kind) -> tuple[str, ...]:
+    return {
+        "fraction": ("before", "money", "years"),
+        "price": ("years",),
+        "time": ("before", "money", "percent", "bp"),
+    }.get(kind, ("percent", "bp", "years"))
+
+
+def has_a_mark(text: str, kind: Kind) -> bool:
+    """Say whether one cell is a number of this kind with a point or a comma in it."""
+    found = re.match(_CELL, text.translate(str.maketrans(_TYPOGRAPHY)))
+    if not found or any(found[unit] for unit in _foreign_units(kind)):
+        return False
+    digits = found["digits"]
+    is_sound = re.match(_WITH_POINT, digits) or re.match(_WITH_COMMA, digits)
+    return bool(is_sound and re.search("[.,]", digits))
 
 
 def dissect(text: pl.Series, kind: Kind) -> pl.DataFrame:
@@ -71,13 +93,10 @@ def dissect(text: pl.Series, kind: Kind) -> pl.DataFrame:
     def has(*names: str) -> pl.Expr:
         return pl.any_horizontal(column(name).is_not_null() for name in names)
 
-    foreign_units = {
-        "fraction": ("before", "money", "years"),
-        "price": ("years",),
-        "time": ("before", "money", "percent", "bp"),
-    }.get(kind, ("percent", "bp", "years"))
     signs = pl.sum_horizontal(has(name) for name in ("open", "sign", "inner_sign", "late_sign"))
-    sound = has("digits") & ~has(*foreign_units) & (signs <= 1) & (has("open") == has("close"))
+    sound = (
+        has("digits") & ~has(*_foreign_units(kind)) & (signs <= 1) & (has("open") == has("close"))
+    )
     digits = column("digits")
     # A mantissa has no thousands, so the mark in 1.234e5 is a decimal mark.
     return parts.select(

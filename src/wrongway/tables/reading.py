@@ -46,6 +46,7 @@ class Reading:
     decimal: Decimal | None = None
     date_order: DateOrder | None = None
     encoding: str | None = None
+    _is_main: bool = field(default=True, repr=False)
 
     def __post_init__(self) -> None:
         for name, allowed in (("decimal", get_args(Decimal)), ("date_order", get_args(DateOrder))):
@@ -56,4 +57,8 @@ class Reading:
 
     def conventions(self) -> "Reading":
         """Return only the directions that also hold for other files of the same run."""
-        return replace(self, settings={}, renames={}, sheet=None)
+        return replace(self, settings={}, renames={}, sheet=None, _is_main=False)
+
+    def hint(self, text: str) -> str:
+        """Return advice to use --set, --rename or --sheet, unless they are for another file."""
+        return text if self._is_main else ""

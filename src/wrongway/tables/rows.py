@@ -137,7 +137,8 @@ class Rows:
 
     def given(self, name: str, own: bool = False) -> Bools:
         """Mark the cells that are not empty, or with `own` not empty before settings fill them."""
-        return (self._own_cells(name) if own and self.table.headers else self._cells(name)).given
+        cells = self._own_cells(name) if own and self.table.headers else self._cells(name)
+        return cells.given.copy()
 
     def in_percent(self, name: str) -> Bools:
         """Mark the cells that were written in % or bp, or stand under such a header."""
@@ -310,7 +311,8 @@ class Rows:
             self.fail(among(cells.unreadable), lambda row: explain(self.written(name, row)))
         if not optional:
             lack = "the cell is empty. Fill it" if name in self else "none is given. Add the column"
-            self.fail(among(~cells.given), f"{name}: {lack}, or give --set {name}=VALUE.")
+            flag = self.table.reading.hint(f", or give --set {name}=VALUE")
+            self.fail(among(~cells.given), f"{name}: {lack}{flag}.")
         return cells
 
 

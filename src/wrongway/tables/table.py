@@ -12,7 +12,7 @@ import polars as pl
 from wrongway.errors import InputError
 from wrongway.tables.conventions import Convention, Survey
 from wrongway.tables.headers import match_headers, recogniser
-from wrongway.tables.names import listed, nearest, quoted
+from wrongway.tables.names import key, listed, nearest, quoted
 from wrongway.tables.progress import report
 from wrongway.tables.reading import Column, Kind, Reading
 from wrongway.tables.rows import Rows
@@ -23,6 +23,7 @@ from wrongway.tables.sources.frames import is_pandas, to_pandas
 
 _KEPT_CELLS = 20_000_000
 """A table with up to this many cells stays in memory after the survey. Others are read twice."""
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme")
 
 
 class Table:
@@ -36,7 +37,7 @@ class Table:
         others: Callable[[str], Kind | None] | None,
         name: str | None,
     ) -> None:
-        self._given = given
+        self._given, self.reading = given, reading
         if given is None:
             blank = Chunk(pl.DataFrame(height=1), np.zeros(1, int), "")
             source = Source(name or "--set", [], lambda: iter([blank]), 1, pl.Schema())
@@ -80,7 +81,19 @@ class Table:
             else:
                 self._kept = None
             report(f"Reading {self.name}", self.height)
+        self._warn_of_a_total(chunk)
         survey.look_again(self._kept or source.chunks())
+
+    def _warn_of_a_total(self, last: Chunk) -> None:
+        """With enough settings a row of totals could be valued, and would double the sum."""
+        if len(last.lines) and self.height > 1 and not self.is_frame:
+            cells = last.cells.select(pl.col(pl.String)).tail(1).iter_columns()
+            label = next((cell[0] for cell in cells if cell[0]), "")
+            if key(label) in _TOTALS:
+                self.warnings.append(
+                    f"{last.place(-1)} starts with {quoted(label)}, and is read like any other "
+                    "row. If it adds up the others, remove it."
+                )
 
     def _warn_if_nothing_is_read(self) -> None:
         if self.headers and self.settings and not self.matches:
@@ -99,10 +112,10 @@ class Table:
                 raise InputError(f"{name} is needed. Give --set {name}=VALUE, or a file.")
             unused = [header for header in self.headers if header not in self.mapped.values()]
             theirs = nearest(name, unused) or "THEIRS"
+            flags = f', or give --rename "{theirs}={name}" or --set {name}=VALUE'
             raise InputError(
                 f"{self.name} has no column {quoted(name)}. Its headers are "
-                f'{listed(self.headers)}. Add one, or give --rename "{theirs}={name}" or '
-                f"--set {name}=VALUE."
+                f"{listed(self.headers)}. Add one{self.reading.hint(flags)}."
             )
 
     def _note_conventions(self) -> None:

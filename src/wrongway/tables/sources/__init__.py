@@ -122,7 +122,7 @@ def _open_file(
     if start.startswith(b"PK\x03\x04"):
         from wrongway.tables.sources.workbook import open_workbook
 
-        return open_workbook(name, file, reading.sheet, knows)
+        return open_workbook(name, file, reading, knows)
     if reading.sheet:
         raise InputError(f"--sheet: {name} is not a workbook. Leave the flag out.")
     if start.startswith(b"PAR1"):
@@ -133,7 +133,7 @@ def _open_file(
     if opening.startswith((b"<?xml", b"<!DOCTYPE", b"<!doctype", b"<html")):
         raise InputError(f"{name} is XML or HTML. Give CSV, TSV, xlsx, Parquet or JSON.")
     named_json = path is not None and path.suffix.lower() in (".json", ".jsonl", ".ndjson")
-    if opening.startswith((b"[{", b'{"', b"[]")) or (named_json and opening[:1] in (b"[", b"{")):
+    if opening.startswith((b"[", b"{", b"/", b"#") if named_json else (b"[{", b'{"', b"[]")):
         if size > limits.JSON_BYTES:
             raise InputError(
                 f"{name} has {size:,} bytes, and the limit for JSON is {limits.JSON_BYTES:,}. "

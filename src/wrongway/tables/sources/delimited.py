@@ -20,7 +20,7 @@ from wrongway.errors import InputError
 from wrongway.tables import limits
 from wrongway.tables.sources import encoding as encodings
 from wrongway.tables.sources.chunk import Chunk, Source, unique_headers
-from wrongway.tables.sources.header_row import SEARCHED_ROWS, clean_header, find_header
+from wrongway.tables.sources.header_row import SEARCHED_ROWS, HeaderRow, clean_header, find_header
 
 _SEPARATORS = ",;\t| "
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
@@ -62,9 +62,10 @@ def open_delimited(
         raise InputError(f"{name}, line 1: {stated[1]} cannot be a separator. Use , or ; or a tab.")
     if stated:
         sample[0] = "\n"
-    separator, records, position = _choose_separator(
+    separator, records, found = _choose_separator(
         name, sample, stated[1] if stated else _SEPARATORS, knows
     )
+    position = found.position
     header_lines, header = records[position]
     if header_lines == len(sample) and header[-1].endswith("\n"):
         raise _never_closed(name, records[position - 1][0] + 1 if position else 1)
@@ -84,6 +85,7 @@ def open_delimited(
         list(written.values()),
         lambda: _chunks(layout, blocks(encodings.BLOCK_BYTES)),
         prefers_point=separator == ",",
+        warnings=found.warnings(lambda i: f"{name}, line {records[i][0]}"),
     )
     if any("".join(cells).strip() for _, cells in records[:position]):
         source.notes.append(f"{name}: the header is on line {header_lines}.")
@@ -101,9 +103,9 @@ def _sample(lines: Iterator[str]) -> list[str]:
 
 def _choose_separator(
     name: str, sample: list[str], separators: str, knows: Callable[[str], bool]
-) -> tuple[str, _Records, int]:
+) -> tuple[str, _Records, HeaderRow]:
     """Take the separator that shows the most known headers, and then the most regular rows."""
-    trials: list[tuple[tuple[int, int, int], str, _Records, int]] = []
+    trials: list[tuple[tuple[int, int, int], str, _Records, HeaderRow]] = []
     for separator in separators:
         if trials and not any(separator in line for line in sample):
             continue
@@ -122,7 +124,7 @@ def _choose_separator(
         width = len(records[header.position][1])
         limits.check_columns(name, width)
         regular = sum(len(cells) == width > 1 for _, cells in records[header.position :])
-        trials.append(((header.known, regular, header.width), separator, records, header.position))
+        trials.append(((header.known, regular, header.width), separator, records, header))
     if not trials:
         raise limits.long_cell(name)
     return max(trials, key=lambda trial: trial[0])[1:]
@@ -136,20 +138,22 @@ def _reader(lines: Iterable[str], separator: str) -> Any:
 
 def _whole_lines(name: str, blocks: Iterable[bytes]) -> Iterator[bytes]:
     """Cut blocks at the ends of lines, and end each line with a line feed alone."""
-    rest = b""
+    lines = rest = b""
     for block in blocks:
+        if lines:
+            yield lines
         block = rest + block
         end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, len(block.rstrip(b"\r")))) + 1
-        block, rest = block[:end], block[end:]
+        lines, rest = _line_feeds(block[:end]), block[end:]
         if len(rest) > limits.LINE_BYTES:
             raise InputError(
                 f"{name} has a line longer than the limit of {limits.LINE_BYTES:,} bytes. "
                 "A table has one row to a line."
             )
-        if block:
-            yield _line_feeds(block)
     if rest := rest.rstrip(b"\r\x1a"):
-        yield rest + b"\n"
+        lines += rest + b"\n"
+    if lines:
+        yield lines
 
 
 def _line_feeds(block: bytes) -> bytes:

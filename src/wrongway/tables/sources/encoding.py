@@ -1,10 +1,12 @@
 """Bytes to UTF-8, whatever they were saved as."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
 from wrongway.errors import InputError
+from wrongway.tables.limits import LINE_BYTES
 from wrongway.tables.names import quoted
 
 BLOCK_BYTES = 16 * 2**20
@@ -16,7 +18,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "cp932"]
+_CODE_PAGES = [
+    *("cp1252", "cp1250", "cp1251", "cp1254", "cp850", "mac_roman"),
+    *("cp932", "gb18030", "cp949", "cp950"),
+]
 _WESTERN = frozenset("äöüßÄÖÜéèêëàâçîïôùûáíóúñãõåøæÉÈÀÇÅØÆ€£°§©®·«»„“”‘’–—…\xa0")  # noqa: RUF001
 
 
@@ -39,21 +44,43 @@ def find_encoding(name: str, file: BinaryIO, stated: str | None) -> tuple[str, b
     if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
         return "utf-16-le" if odd > even else "utf-16-be", False
     if even or odd:
-        raise InputError(f"{name} is not a table. Give CSV, TSV, xlsx, Parquet or JSON.")
+        line = start.count(b"\n", 0, start.index(0)) + 1
+        raise InputError(
+            f"{name} is not a table, or is damaged: line {line} has a zero byte. "
+            "Give CSV, TSV, xlsx, Parquet or JSON."
+        )
     file.seek(0)
-    decoder = codecs.getincrementaldecoder("utf-8")()
+    accented = 0
     while block := file.read(2**20):
+        if block.isascii():
+            continue
+        block += file.readline(LINE_BYTES)
         try:
-            if not block.isascii() or decoder.getstate()[0]:
-                decoder.decode(block, final=len(block) < 2**20)
-        except UnicodeDecodeError:
-            return _code_page(block), True
+            accented += len(block) - len(block.decode())
+        except UnicodeDecodeError as error:
+            text = block.decode(errors="replace")
+            invalid = text.count("\ufffd")
+            if accented + sum(letter > "\x7f" for letter in text) - invalid <= invalid:
+                return _code_page(block), True
+            raise _stray_byte(name, file, file.tell() - len(block) + error.start) from None
     return "utf-8", False
+
+
+def _stray_byte(name: str, file: BinaryIO, offset: int) -> InputError:
+    """Taking such a file for a code page would spoil every accent in it."""
+    file.seek(0)
+    sizes = (min(2**20, offset - done) for done in range(0, offset, 2**20))
+    line = 1 + sum(file.read(size).count(b"\n") for size in sizes)
+    return InputError(
+        f"{name}, line {line}: the file is UTF-8, but a character here is not. Type it again, or "
+        "name the file's encoding with --encoding."
+    )
 
 
 def _code_page(block: bytes) -> str:
     """Guess the code page. It can change the letters in a name, but never a digit."""
-    sample = b"\n".join(line for line in block.splitlines() if not line.isascii())[:50_000]
+    cells = re.split(rb"[,;\t\r\n]+", block)
+    sample = b"\n".join(cell for cell in cells if not cell.isascii())[:50_000]
     western = sample.decode("cp1252", "replace")
     accented = [letter for letter in western if not letter.isascii()]
     if _WESTERN.issuperset(accented):

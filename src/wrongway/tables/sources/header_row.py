@@ -17,6 +17,15 @@ class HeaderRow(NamedTuple):
     known: int
     """How many of its cells are headers that we know."""
     width: int
+    rival: int | None = None
+    """The position of another row that looks like a header."""
+
+    def warnings(self, place: Callable[[int], str]) -> list[str]:
+        """Warn of a second table. `place` says where the row at a position is."""
+        if self.rival is None:
+            return []
+        fate = "is not read" if self.rival < self.position else "is read under the first header"
+        return [f"{place(self.rival)} seems to start another table, which {fate}. Keep one table."]
 
 
 def find_header(rows: Sequence[Sequence[str]], knows: Callable[[str], bool]) -> HeaderRow | None:
@@ -27,18 +36,21 @@ def find_header(rows: Sequence[Sequence[str]], knows: Callable[[str], bool]) -> 
         return None
     usual = statistics.median_high(len(cells) for _, cells in filled)
     widest = max(len(cells) for _, cells in filled)
-    best = None
+    found: list[HeaderRow] = []
     for i, cells in filled:
-        is_title = 2 * len(cells) <= usual or len(cells) == 1 < min(usual + 1, widest)
+        is_narrow = 2 * len(cells) <= usual or len(cells) == 1 < min(usual + 1, widest)
+        is_form = 0 < sum(cell.rstrip().endswith(":") for cell in cells) <= len(cells) / 2
         is_data = any(_NUMBER.fullmatch(cell.strip()) for cell in cells)
-        known = sum(map(knows, set(cells[:100]))) if best is None or not is_data else 0
-        if is_title and (not known or usual > 1):
+        known = sum(map(knows, set(cells[:100]))) if not (found and is_data) else 0
+        if is_narrow and known < (2 if usual > 1 else 1):
             continue
-        if best is None or known > best.known:
-            best = HeaderRow(i, known, len(cells))
-        if is_data and best.known > 1 and i > best.position + 20:
-            break
-    return best
+        found.append(HeaderRow(i, min(known, 1) if is_form else known, len(cells)))
+    if not found:
+        return None
+    best = max(found, key=lambda row: row.known)
+    rivals = (row.position for row in found if row.known > 1)
+    rival = next((i for i in rivals if rows[i] != rows[best.position]), None)
+    return best._replace(rival=rival)
 
 
 def clean_header(cell: str) -> str:

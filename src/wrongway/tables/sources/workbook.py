@@ -13,6 +13,7 @@ import polars as pl
 from wrongway.errors import InputError
 from wrongway.tables import limits
 from wrongway.tables.names import key, listed, quoted
+from wrongway.tables.reading import Reading
 from wrongway.tables.sources.chunk import Chunk, Source, unique_headers
 from wrongway.tables.sources.header_row import SEARCHED_ROWS, HeaderRow, clean_header, find_header
 from wrongway.tables.sources.sheet_marks import Marks, read_marks
@@ -35,19 +36,19 @@ _MIDNIGHT = r"^(\d{4}-\d\d-\d\d) 00:00:00$"
 
 
 def open_workbook(
-    name: str, file: BinaryIO, sheet: str | None, knows: Callable[[str], bool]
+    name: str, file: BinaryIO, reading: Reading, knows: Callable[[str], bool]
 ) -> Source:
     """Read the sheet asked for, or else the first visible one with the most known headers."""
     try:
-        return _open(name, file, sheet, knows)
+        return _open(name, file, reading, knows)
     except InputError:
         raise
     except _DAMAGE:
         raise InputError(f"{name} is not a sound xlsx workbook. Save it again.") from None
 
 
-def _open(name: str, file: BinaryIO, sheet: str | None, knows: Callable[[str], bool]) -> Source:
-    archive = zipfile.ZipFile(file)
+def _open(name: str, file: BinaryIO, reading: Reading, knows: Callable[[str], bool]) -> Source:
+    archive, sheet = zipfile.ZipFile(file), reading.sheet
     unpacked = sum(member.file_size for member in archive.infolist())
     if unpacked > limits.UNPACKED_WORKBOOK_BYTES:
         raise InputError(
@@ -75,9 +76,11 @@ def _open(name: str, file: BinaryIO, sheet: str | None, knows: Callable[[str], b
     label = f"{name}, sheet {title}" if len(sheets) > 1 else name
     source = _source(label, workbook, title, text, marks, header.position)
     source.name = name
+    source.warnings += header.warnings(lambda i: f"{label}, row {i + 1}")
     if rivals := [other for fit, other, *_ in found if other != title and fit.known]:
         source.warnings.append(
-            f"{name}: only sheet {title} is read, not {listed(rivals)}. Choose with --sheet."
+            f"{name}: only sheet {title} is read, not {listed(rivals)}."
+            + reading.hint(" Choose with --sheet.")
         )
     elif len(found) > 1:
         source.notes.append(f"{name}: read sheet {title}.")
