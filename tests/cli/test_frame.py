@@ -107,7 +107,8 @@ def slow(*_, **__):
     with Output(sys.argv[1]) as output:
         output.write(pl.DataFrame({"a": [1]}))
         print("writing", flush=True)
-        time.sleep(60)
+        for _ in range(6_000):  # A signal just before one long sleep would wait for its end.
+            time.sleep(0.01)
 
 app._application = lambda _: slow
 app.main()
