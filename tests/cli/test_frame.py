@@ -1,6 +1,7 @@
 """What every command shares: exit statuses, flags, signals and the terminal."""
 
 import logging
+import re
 import signal
 import subprocess
 import sys
@@ -160,6 +161,19 @@ def test_a_printed_table_keeps_its_digits_and_says_what_it_leaves_out(capfd):
     ]
 
 
+def test_a_wide_table_is_folded_to_fit_a_terminal(capfd, monkeypatch):
+    frame = pl.DataFrame({"id": ["a"], **{f"credit_adjustment_{i}": [i + 0.5] for i in range(9)}})
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    terminal.print_table(frame, formats=dict.fromkeys(frame.columns[1:], ".1f"))
+    lines = re.sub(r"\x1b\[[\d;]*m", "", capfd.readouterr().out).splitlines()
+    assert max(map(len, lines)) <= 80
+    assert [line.split() for line in lines if line.startswith("a ")] == [
+        ["a", "0.5", "1.5", "2.5", "3.5", "4.5", "5.5"],
+        ["a", "6.5", "7.5", "8.5"],
+    ]
+
+
 def test_a_small_number_is_not_printed_as_zero(capfd):
     frame = pl.DataFrame({"chance": [0.25, 3e-7, 0.0]})
     terminal.print_table(frame, formats={"chance": "percent"})
@@ -173,9 +187,10 @@ def test_only_long_work_shows_progress(firms, capfd, monkeypatch):
         run(["firm", "firms.csv"])
         return capfd.readouterr().err
 
-    monkeypatch.setattr(app, "_SECONDS_BETWEEN_REPORTS", 1e9)
-    quick = work()
     monkeypatch.setattr(app, "_SECONDS_BETWEEN_REPORTS", -1)
+    quick = work()
+    firms.write_text(FIRMS + "Birch,45,0.7,100,1,0.05\n")
+    monkeypatch.setattr("wrongway.tables.sources.chunk.CHUNK_ROWS", 1)
     monkeypatch.setattr(terminal, "_SECONDS_BETWEEN_LINES", -1)
     slow = work()
     for line in ("Valuing: 4 of 10", "Reading firms.csv"):

@@ -7,12 +7,13 @@ from __future__ import annotations
 
 import math
 import re
+import shutil
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import typer
 
@@ -29,6 +30,7 @@ SOME_ROWS_FAILED = 1
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _ERRORS_SHOWN = 10
 _WIDEST_TEXT = 40
+_GAP = 3
 _QUIET_SECONDS = 1.0
 _SECONDS_BETWEEN_LINES = 5.0
 
@@ -76,37 +78,64 @@ def print_table(
     """Print up to `limit` rows, and with `total` the last row as well, set off from the others.
 
     `formats` gives a column "money", "percent", "bp" or a format such as ".4f". A number is never
-    cut short to fit the terminal.
+    cut short. On a terminal that is too narrow, headers take several lines, and the columns that
+    still do not fit follow in blocks of their own, each led by the first column.
     """
+    body = frame.head(-1) if total else frame
+    shown = body.head(limit).vstack(frame.tail(1)) if total else body.head(limit)
+    columns = [
+        _Printed(harmless(c.name), _formatted(c, (formats or {}).get(c.name)), c.dtype.is_numeric())
+        for c in shown.iter_columns()
+    ]
+    if title:
+        typer.secho(harmless(title), bold=True)
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
+    typer.echo("\n\n".join(_drawn(block, total) for block in _blocks(columns, room)))
+    if body.height > limit:
+        say(f"... and {counted(body.height - limit, 'more row')}. Write them all with -o FILE.")
+
+
+class _Printed(NamedTuple):
+    header: str
+    cells: list[str]
+    is_numeric: bool
+
+
+def _blocks(columns: list[_Printed], room: float) -> list[list[_Printed]]:
+    from rich.cells import cell_len
+
+    def fit(block: list[_Printed]) -> bool:
+        widths = (max(map(cell_len, [*c.header.split("\n"), *c.cells])) for c in block)
+        return sum(widths) + _GAP * (len(block) - 1) <= room
+
+    if fit(columns):
+        return [columns]
+    first, *others = (c._replace(header=c.header.replace("_", "\n")) for c in columns)
+    blocks = [[first]]
+    for column in others:
+        if len(blocks[-1]) > 1 and not fit([*blocks[-1], column]):
+            blocks.append([first])
+        blocks[-1].append(column)
+    return blocks
+
+
+def _drawn(columns: list[_Printed], total: bool) -> str:
     from rich import box
     from rich.console import Console
     from rich.table import Table as Grid
     from rich.text import Text
 
-    body = frame.head(-1) if total else frame
-    shown = body.head(limit).vstack(frame.tail(1)) if total else body.head(limit)
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, show_footer=total)
-    cells = []
-    for column in shown.iter_columns():
-        texts = [Text(text) for text in _formatted(column, (formats or {}).get(column.name))]
-        grid.add_column(
-            Text(harmless(column.name)),
-            texts.pop() if total else "",
-            justify="right" if column.dtype.is_numeric() else "left",
-        )
-        cells.append(texts)
-    for row in zip(*cells, strict=True):
-        grid.add_row(*row)
-    if total:
-        grid.box = box.SIMPLE
+    lines = box.SIMPLE if total else box.SIMPLE_HEAD
+    grid = Grid(box=lines, show_edge=False, pad_edge=False, show_footer=total)
+    for header, cells, is_numeric in columns:
+        footer = Text(cells[-1] if total else "")
+        grid.add_column(Text(header), footer, justify="right" if is_numeric else "left")
+    for row in zip(*(c.cells[:-1] if total else c.cells for c in columns), strict=True):
+        grid.add_row(*map(Text, row))
     console = Console(width=10_000, highlight=False)
     with console.capture() as captured:
-        if title:
-            console.print(Text(harmless(title), style="bold"))
         console.print(grid)
-    typer.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
-    if body.height > limit:
-        say(f"... and {counted(body.height - limit, 'more row')}. Write them all with -o FILE.")
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())
 
 
 def _formatted(column: pl.Series, style: str | None) -> list[str]:

@@ -3,6 +3,7 @@
 import copy
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -73,14 +74,15 @@ class Table:
 
     def _go_through(self, source: Source, survey: Survey) -> None:
         self._kept, self.height = [], 0
-        for chunk in source.chunks():
+        for chunk in _read_ahead(source.chunks()):
+            if self.height:
+                report(f"Reading {self.name}", self.height)
             survey.gather(chunk)
             self.height += len(chunk.lines)
             if self._kept is not None and self.height * len(self.headers) <= _KEPT_CELLS:
                 self._kept.append(chunk)
             else:
                 self._kept = None
-            report(f"Reading {self.name}", self.height)
         self._warn_of_a_total(chunk)
         survey.look_again(self._kept or source.chunks())
 
@@ -176,6 +178,15 @@ class Table:
         whole = joined(list(self._source.chunks())).cells
         untouched = [h for h in self.headers if h in result and result[h].equals(whole[h])]
         return to_pandas(self._given, result, [h for h in untouched if h != "error"])
+
+
+def _read_ahead(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+    """Parse the next chunk on another thread while this one is being looked at."""
+    with ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(next, chunks, None)
+        while (chunk := coming.result()) is not None:
+            coming = thread.submit(next, chunks, None)
+            yield chunk
 
 
 def open_table(
