@@ -267,7 +267,7 @@ def test_stratas_trade_layout(command, outside):
 @pytest.mark.parametrize("read", [pl.read_csv, pd.read_csv])
 def test_a_frame_comes_back_as_its_own_kind(command, read):
     trades, rates, quotes = map(read, ("trades.csv", "discount-curve.csv", "cds-quotes.csv"))
-    valued = cds.value_trades(trades, rates, quotes=quotes, date=DATE)
+    valued = cds.value_trades(trades, rates, cds_quotes=quotes, date=DATE)
     assert type(valued) is type(trades)
     np.testing.assert_allclose(valued["value"], command(SAMPLE).rows["value"], rtol=1e-15)
 
@@ -275,3 +275,50 @@ def test_a_frame_comes_back_as_its_own_kind(command, read):
 def test_python_warns_as_the_command_does():
     with pytest.warns(UserWarning, match="80% a year"):
         cds.value_trades(pl.DataFrame([TRADE | {"quoted_spread": "0.8"}]))
+
+
+def test_an_output_read_again_follows_the_new_curves(command):
+    line = f"cds t.csv --cds-quotes q.csv --date {DATE}"
+    trades = table({"issuer": "A", "quoted_spread": None, "recovery": None})
+    first = command(line, t=trades, q="issuer,1Y,5Y,recovery\nA,0.01,0.02,0.4\n")
+    again = command(line, t=first.out, q="issuer,1Y,5Y,recovery\nA,0.01,0.03,0.4\n")
+    assert again.rows["par_spread"][0] == pytest.approx(0.03, abs=1e-12)
+    assert again.rows["valued_from"][0] == "curve"
+    assert "valued_from says curve" in again.said
+
+
+def test_a_column_of_upfronts_in_money(command):
+    cells = ["450000", "-120000", "4.5%", "0.045"]
+    done = command("cds t.csv", t=table(*({"quoted_spread": None, "upfront": x} for x in cells)))
+    assert done.rows["clean_upfront"].to_list() == pytest.approx([450000, -120000, 450000, None])
+    assert "looks like a share" in done.rows["error"][3]
+    assert "read as money" in done.said
+
+
+def test_a_row_may_have_its_own_valuation_date(command):
+    rows = command("cds t.csv", t=table({"valuation_date": "2027-05-05"}, {})).rows
+    expected = [cds.value(SWAP, 0.03, **QUOTE, date=day).value for day in ("2027-05-05", DATE)]
+    assert rows["value"].to_list() == pytest.approx(expected)
+
+
+def test_a_column_of_holidays_is_not_ignored(command):
+    monday = {"trade_date": "2022-06-22", "coupon_holidays": "2022-06-20"}
+    assert str(command("cds t.csv", t=table(monday)).rows["accrual_start"][0]) == "2022-06-21"
+    assert str(cds.value_trades("t.csv")["accrual_start"][0]) == "2022-06-21"
+    mixed = command("cds t.csv", t=table(monday, {}))
+    assert mixed.status == 2
+    assert "one calendar serves a run" in mixed.said
+
+
+def test_the_seller_may_be_called_the_counterparty(command):
+    terms = {"counterparty_spread": "0.01", "counterparty_recovery": "0.4", "correlation": "0.2"}
+    rows = command("cds t.csv", t=table(terms)).rows
+    seller = {"seller_spread": 0.01, "seller_recovery": 0.4, "correlation": 0.2}
+    expected = cds.seller_risk(SWAP, 0.03, **seller, **QUOTE).credit_adjustment
+    assert rows["credit_adjustment"][0] == pytest.approx(expected)
+
+
+def test_python_takes_the_flags_for_reading(tmp_path):
+    (tmp_path / "t.csv").write_text(table({"trade_date": "01/06/2017"}))
+    valued = cds.value_trades(tmp_path / "t.csv", date_order="dmy")
+    assert str(valued["settlement_date"][0]) == "2017-06-06"

@@ -155,6 +155,12 @@ def read_quotes(
     return QuoteTable(rows, tenor_columns, quotes, set_of_row, names, days, shares, errors)
 
 
+def read_quotes_beside(source: Any, reading: Reading, spread_unit: str | None) -> QuoteTable:
+    """Read the quotes for a table that is read by `reading`. A recovery set for it serves both."""
+    recovery = reading.settings.get("recovery")
+    return read_quotes(source, reading.conventions(), spread_unit=spread_unit, recovery=recovery)
+
+
 def _require_one_issuer(rows: Rows, quotes: Quotes, set_of_row: Ints) -> None:
     given = ~np.isnan(quotes.spread) & rows.ok[quotes.row]
     points = list(zip(set_of_row[quotes.row[given]].tolist(), quotes.tenor[given], strict=True))

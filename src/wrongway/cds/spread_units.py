@@ -109,3 +109,23 @@ def upfronts_in(rows: Rows, name: str) -> Floats:
         raise InputError(f"{rows.place(int(large.argmax()))}, {explain(int(large.argmax()))}")
     rows.fail(large, explain)
     return upfronts
+
+
+def holds_money(rows: Rows, name: str) -> bool:
+    """Whether a column of upfronts is too large for shares, for points and for basis points."""
+    sizes = np.abs(rows.fork().numbers(name, default=np.nan))
+    sizes = sizes[~rows.in_percent(name) & (sizes > 0)]
+    return bool(sizes.size and np.median(sizes) > UNITS["bp"])
+
+
+def amounts_in(rows: Rows, name: str, notional: Floats) -> Floats:
+    """Return a column of money as shares of the notional. A cell in percent is a share already."""
+    amounts, bare = rows.numbers(name, default=np.nan), ~rows.in_percent(name)
+    rows.fail(
+        bare & (np.abs(amounts) > LEAST_SPREAD) & (np.abs(amounts) < 1),
+        lambda i: (
+            f"{name}: {amounts[i]:g} looks like a share of the notional, but the column holds "
+            "money. Write the amount, or a percentage."
+        ),
+    )
+    return np.divide(amounts, notional, out=amounts.copy(), where=bare & (notional > 0))

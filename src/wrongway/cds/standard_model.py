@@ -174,6 +174,8 @@ def position_of(
     date: Any = None,
 ) -> Position:
     """Check the arguments of `value`, and find the legs."""
+    if not isinstance(swap, Swap):
+        raise InputError(f"swap: {swap!r:.60} is not a Swap. For a table, use value_trades.")
     if sum(given is not None for given in (quoted_spread, upfront, curve)) != 1:
         raise InputError("Give exactly one of quoted_spread, upfront and curve.")
     if curve is not None and not isinstance(curve, CreditCurve):

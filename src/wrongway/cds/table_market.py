@@ -37,7 +37,7 @@ class TableMarket:
     @classmethod
     def of(
         cls,
-        own_days: Ints,
+        dated_on: Ints,
         *,
         date: Any,
         discount: Any,
@@ -46,12 +46,12 @@ class TableMarket:
         reading: Reading,
         warn: Callable[[str], None],
     ) -> Self:
-        """Check the inputs for a table whose rows are of `own_days`, and read any files."""
+        """Check the inputs for a table whose rows are of `dated_on`, and read any files."""
         day = None
         if date is not None:
             date = parse_date(date, order=reading.date_order) if isinstance(date, str) else date
             day = int(as_days("date", date))
-        days = np.unique(own_days[own_days != NO_DAY]) if day is None else np.array([day])
+        days = np.unique(dated_on[dated_on != NO_DAY]) if day is None else np.array([day])
         if isinstance(discount, str | os.PathLike) or hasattr(discount, "columns"):
             start = to_date(days[0]) if len(days) == 1 else None
             discount = read_discount_curve(

@@ -35,6 +35,7 @@ COLUMNS = [
     Column("side", "keyword", aliases=("buy_sell", "protection", "direction"), choices=_SIDES),
     Column("notional", aliases=("nominal", "notional_amount", "Nennwert"), required=True),
     Column("trade_date", "date", aliases=("date", "traded", "Handelstag")),
+    Column("valuation_date", "date", aliases=("as_of", "as_of_date")),
     Column("maturity", "time", aliases=("maturity_date", "end_date", "Fälligkeit")),
     Column("tenor", "time", aliases=("term", "Laufzeit")),
     Column("coupon", "fraction", aliases=("running_coupon", "fixed_rate", "Kupon"), required=True),
@@ -42,16 +43,18 @@ COLUMNS = [
     Column("upfront", "fraction", aliases=("points_upfront",)),
     RECOVERY,
     Column("traded_upfront", "fraction"),
+    Column("valued_from", "keyword", choices=("quoted_spread", "upfront", "curve")),
     Column("rate", "fraction", aliases=("zero_rate", "discount_rate")),
     Column("roll", "keyword", choices=ROLLS),
     Column("accrual_start", "date", aliases=("start_date", "effective_date")),
+    Column("holidays", "text", aliases=("coupon_holidays",)),
     SPREAD_UNIT,
     CURRENCY,
     *(Column(name, "text") for name in _STANDARD),
-    Column("seller", "text", aliases=("protection_seller",)),
-    Column("seller_spread", "fraction"),
-    Column("seller_recovery", "fraction"),
-    Column("correlation", "fraction", aliases=("default_correlation",)),
+    Column("seller", "text", aliases=("protection_seller", "seller_curve", "counterparty")),
+    Column("seller_spread", "fraction", aliases=("counterparty_spread",)),
+    Column("seller_recovery", "fraction", aliases=("counterparty_recovery",)),
+    Column("correlation", "fraction", aliases=("default_correlation", "seller_correlation")),
 ]
 
 
@@ -74,9 +77,25 @@ def read_trades(source: Any, reading: Reading, spread_unit: str | None = None) -
     return rows
 
 
-def trade_days(rows: Rows) -> Ints:
-    """Return each row's trade date, or `NO_DAY`."""
-    return rows.dates("trade_date", optional=True).view(np.int64)
+def own_days(rows: Rows) -> Ints:
+    """Return the day that each row is valued on if no date is given, or `NO_DAY`."""
+    stated = _days(rows, "valuation_date")
+    return np.where(stated == NO_DAY, _days(rows, "trade_date"), stated)
+
+
+def own_holidays(rows: Rows) -> list[str]:
+    """Return the holidays that the table states, which must be those of all its trades."""
+    stated = sorted(set(rows.text("holidays", default="").fill_null("")))
+    if len(stated) > 1:
+        raise InputError(
+            f"{rows.table.name}, holidays: it is both {quoted(stated[0])} and {quoted(stated[1])}, "
+            "but one calendar serves a run. Split the table, or remove the column."
+        )
+    return [words for words in stated if words]
+
+
+def _days(rows: Rows, name: str) -> Ints:
+    return rows.dates(name, optional=True).view(np.int64)
 
 
 @dataclass(frozen=True)
@@ -124,13 +143,12 @@ def trades_in(rows: Rows, market: TableMarket) -> Trades:
     )
     for name in _STANDARD:
         _refuse_other_terms(rows, name)
-    start = rows.dates("accrual_start", optional=True).view(np.int64)
     return Trades(
         rows=rows,
         market=market,
         today=today,
         maturity=maturity,
-        accrual_start=np.maximum(start, FIRST_DAY),
+        accrual_start=np.maximum(_days(rows, "accrual_start"), FIRST_DAY),
         coupon=coupon,
         notional=rows.numbers("notional"),
         side=rows.text("side", default="buy").fill_null("").to_numpy(),
@@ -140,18 +158,18 @@ def trades_in(rows: Rows, market: TableMarket) -> Trades:
 
 def _dates(rows: Rows, day: int | None) -> tuple[Ints, Ints]:
     """Return the trade dates and the valuation dates. Each stands in for the other."""
-    traded = trade_days(rows)
+    today = own_days(rows) if day is None else np.full(len(rows), day)
     if day is None:
-        if "trade_date" not in rows:
+        if "trade_date" not in rows and "valuation_date" not in rows:
             raise InputError(
                 f"{rows.table.name}: the valuation date is not known. Give --date, or a column "
                 "trade_date."
             )
-        rows.fail(traded == NO_DAY, "trade_date: the cell is empty. Fill it, or give --date.")
-    else:
-        traded = np.where(traded == NO_DAY, day, traded)
+        rows.fail(today == NO_DAY, "trade_date: the cell is empty. Fill it, or give --date.")
+    traded = _days(rows, "trade_date")
+    traded = np.where(traded == NO_DAY, today, traded)
     rows.attempt(lambda at: as_days("trade_date", to_dates(traded[at])))
-    today = traded if day is None else np.full(len(rows), day)
+    rows.attempt(lambda at: as_days("valuation_date", to_dates(today[at])))
     rows.attempt(lambda at: refuse_later_trades(traded[at], today[at]))
     return traded, today
 

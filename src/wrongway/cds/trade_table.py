@@ -10,7 +10,7 @@ import polars as pl
 from wrongway.cds.counterparty.standard import seller_risk
 from wrongway.cds.quote_table import QuoteTable
 from wrongway.cds.risk import risks
-from wrongway.cds.spread_units import spreads_in, upfronts_in
+from wrongway.cds.spread_units import amounts_in, holds_money, spreads_in, upfronts_in
 from wrongway.cds.standard_model import SwapValue, value
 from wrongway.cds.table_market import TableMarket
 from wrongway.cds.trade_columns import Trades, trades_in
@@ -18,7 +18,7 @@ from wrongway.cds.trade_curves import NamedCurves, named_curves
 from wrongway.errors import InputError
 from wrongway.inputs import refuse
 from wrongway.market.dates import years_after
-from wrongway.numerics.types import Bools, Ints
+from wrongway.numerics.types import Bools, Floats, Ints
 from wrongway.tables import Rows
 
 DATES = ("maturity_date", "accrual_start", "settlement_date")
@@ -67,7 +67,7 @@ class _Work:
             "seller_spread": spreads_in(rows, "seller_spread"),
         }
         for name in ("upfront", "traded_upfront"):
-            self.inputs[name] = upfronts_in(rows, name)
+            self.inputs[name] = _upfronts(trades, name)
         for name in ("recovery", "seller_recovery", "correlation"):
             self.inputs[name] = rows.numbers(name, default=np.nan)
         rows.fail(
@@ -152,6 +152,7 @@ class _Work:
             results[f"spread_risk_{tenor}"] = self.tenor_risks[tenor]
         # A result replaces an input of its name, and a failed row must not lose what it said.
         stated = {name: self.inputs[name] for name in ("quoted_spread", "upfront")}
+        stated["valued_from"] = rows.text("valued_from", default="").replace("", None)
         stated["accrual_start"] = rows.dates("accrual_start", optional=True)
         stated["maturity_date"] = rows.fork().times("maturity", optional=True).dates
         return rows.with_results(results).with_columns(
@@ -170,8 +171,17 @@ def _sources(trades: Trades, quotes: QuoteTable | None) -> dict[str, Bools]:
             f"{rows.table.name}: the trades need a column quoted_spread or upfront, or a column "
             "issuer and its quotes in --cds-quotes FILE."
         )
-    spread = rows.given("quoted_spread")
-    upfront = rows.given("upfront") & ~spread
+    # In an earlier output, the quotes of a row that was valued off a curve are stale results.
+    stale = (rows.text("valued_from", default="") == "curve").fill_null(False).to_numpy()
+    stale = stale & rows.given("issuer") & (quotes is not None)
+    _remark(
+        trades,
+        np.flatnonzero(stale & (rows.given("quoted_spread") | rows.given("upfront"))),
+        "valued_from says curve, so quoted_spread and upfront are worked out again. To value "
+        "from them, empty that cell.",
+    )
+    spread = rows.given("quoted_spread") & ~stale
+    upfront = rows.given("upfront") & ~spread & ~stale
     curve = ~(spread | upfront)
     rows.fail(
         curve & (quotes is None or ~rows.given("issuer")),
@@ -188,6 +198,16 @@ def _sources(trades: Trades, quotes: QuoteTable | None) -> dict[str, Bools]:
         "trade date, add --rename upfront=traded_upfront.",
     )
     return {"quoted_spread": spread, "upfront": upfront, "curve": curve}
+
+
+def _upfronts(trades: Trades, name: str) -> Floats:
+    rows = trades.rows
+    if not holds_money(rows, name):
+        return upfronts_in(rows, name)
+    trades.market.warn(
+        f"{rows.table.name}: {name} is read as money, the clean amount that the buyer pays."
+    )
+    return amounts_in(rows, name, trades.notional)
 
 
 def _sellers(trades: Trades, quotes: QuoteTable | None) -> dict[str, Bools]:

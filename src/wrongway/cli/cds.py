@@ -51,25 +51,22 @@ def cds(
     risks are the holder's. A trade with a correlation and a seller or seller_spread also gets its
     vulnerable premium and its credit adjustment.
     """
-    from wrongway.cds.quote_table import read_quotes
+    from wrongway.cds.quote_table import read_quotes_beside
     from wrongway.cds.table_market import TableMarket, holidays_in
-    from wrongway.cds.trade_columns import read_trades, trade_days
+    from wrongway.cds.trade_columns import own_days, own_holidays, read_trades
     from wrongway.cds.trade_table import RISKS, value_rows
 
     rows, quotes = read_trades(trades, reading, spread_unit), None
     terminal.tell(rows.table)
     if cds_quotes is not None:
-        recovery = reading.settings.get("recovery")
-        quotes = read_quotes(
-            cds_quotes, reading.conventions(), spread_unit=spread_unit, recovery=recovery
-        )
+        quotes = read_quotes_beside(cds_quotes, reading, spread_unit)
         terminal.tell(quotes.rows.table)
     market = TableMarket.of(
-        trade_days(rows),
+        own_days(rows),
         date=date,
         discount=discount_curve,
         roll=roll,
-        holidays=holidays_in(holidays or (), reading),
+        holidays=holidays_in([*(holidays or ()), *own_holidays(rows)], reading),
         reading=reading,
         warn=terminal.warn,
     )
