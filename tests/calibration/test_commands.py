@@ -109,3 +109,22 @@ def test_the_fitted_firm_reprices_its_own_bond(folder):
     assert run(["price", "book.csv", "--issuers", "issuers.csv", "-o", "out.csv"]) == 0
     spreads = pl.read_csv("issuers.csv")["spread"].gather([0, 2]).to_list()
     assert pl.read_csv("out.csv")["effective_spread"].to_list() == pytest.approx(spreads, rel=1e-10)
+
+
+def test_an_output_read_again_keeps_its_calibrations(capfd):
+    merton = [f"--set={name}={x}" for name, x in (ALDER | {"bankruptcy_cost": 0.25}).items()]
+    assert run(["firm", *merton, "-o", "first.csv"]) == 0
+    pl.read_csv("first.csv").with_columns(**ALDER).write_csv("again.csv")
+    assert run(["firm", "again.csv", "-o", "out.csv"]) == 0
+    assert pl.read_csv("out.csv")["default_boundary"][0] == ALDER["debt"]
+    assert "calibration says merton" in capfd.readouterr().err
+
+
+def test_a_failed_firm_keeps_its_spread():
+    pl.DataFrame([ALDER | {"spread": 0.5, "bankruptcy_cost": 0.1}]).write_csv("wide.csv")
+    assert run(["firm", "wide.csv", "-o", "out.csv"]) == 1
+    assert pl.read_csv("out.csv")["spread"][0] == 0.5
+
+
+def test_no_volatility_is_infinitely_far_from_default():
+    assert firm_from_equity(**ALDER | {"equity_volatility": 0}).distance_to_default == float("inf")

@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 
 from wrongway.calibration.firms import Firm, firm_from_equity, firm_from_spread
-from wrongway.numerics.types import Floats, Ints
-from wrongway.tables import Column, Rows, Table
+from wrongway.numerics.types import Bools, Floats, Ints
+from wrongway.tables import Column, Rows
 
 COLUMNS = [
     Column("issuer", "text", aliases=("firm", "name", "company", "Emittent", "ticker", "id")),
@@ -21,12 +21,21 @@ COLUMNS = [
     Column("rate", "fraction", aliases=("risk-free rate", "interest rate"), required=True),
     Column("spread", "fraction", aliases=("bond spread", "credit spread")),
     Column("bankruptcy_cost", "fraction"),
+    Column("calibration", "keyword", choices=("merton", "klein")),
 ]
 _KLEIN = ("spread", "bankruptcy_cost")
 
 
-def unused_columns(table: Table) -> list[str]:
-    """Warn of one of the two columns of Klein's calibration without the other."""
+def unused_columns(rows: Rows) -> list[str]:
+    """Warn of columns of Klein's calibration that will not be used."""
+    table = rows.table
+    if "calibration" in table:
+        overruled = _asks_for(rows, "merton") & rows.given("spread") & rows.given("bankruptcy_cost")
+        return [
+            f"{rows.place(row)}: calibration says merton, so the spread is worked out and not "
+            "fitted, here and on any such row. To fit it, write klein."
+            for row in np.flatnonzero(overruled)[:1]
+        ]
     return [
         f"{table.name} has {given} but no {missing}, so the firms are fitted to their equity "
         f"alone and the spread is Merton's. Add {missing} for Klein's calibration."
@@ -35,7 +44,7 @@ def unused_columns(table: Table) -> list[str]:
     ]
 
 
-def credit_inputs(rows: Rows) -> dict[str, Any]:
+def _credit_inputs(rows: Rows) -> dict[str, Any]:
     """The inputs that a book needs beside the results, unless the table shows them by our names.
 
     A boundary fitted to a bankruptcy cost would be wrong without it.
@@ -52,12 +61,16 @@ def credit_inputs(rows: Rows) -> dict[str, Any]:
 
 
 def calibrate_firms(rows: Rows, date: datetime.date | None) -> dict[str, Any]:
-    """Return the result columns. Rows with a spread and a bankruptcy cost are fitted to them."""
+    """Return the result columns. Rows with a spread and a bankruptcy cost are fitted to them.
+
+    A row's own `calibration` goes first, so an earlier output's Merton spread is no market's.
+    """
     given = {name: rows.numbers(name) for name in ("equity", "equity_volatility", "debt", "rate")}
     given["maturity"] = rows.years("maturity", date)
     klein = np.zeros(len(rows), dtype=bool)
     if all(name in rows for name in _KLEIN):
         klein = rows.given("spread") | rows.given("bankruptcy_cost")
+    klein = (klein & ~_asks_for(rows, "merton")) | _asks_for(rows, "klein")
     results = {field.name: np.full(len(rows), np.nan) for field in fields(Firm)}
 
     def fit(calibrate: Callable[..., Firm], at: Ints, *more: str) -> None:
@@ -73,3 +86,14 @@ def calibrate_firms(rows: Rows, date: datetime.date | None) -> dict[str, Any]:
     fit(firm_from_equity, np.flatnonzero(~klein))
     fit(firm_from_spread, np.flatnonzero(klein), *_KLEIN)
     return {"calibration": pl.Series(["merton", "klein"]).gather(klein.astype(int)), **results}
+
+
+def with_results(rows: Rows, results: dict[str, Any]) -> pl.DataFrame:
+    """Return the output. A result replaces the input `spread`, which a failed row must not lose."""
+    stated = pl.Series(rows.fork().numbers("spread", default=np.nan), nan_to_null=True)
+    frame = rows.with_results(_credit_inputs(rows) | results)
+    return frame.with_columns(pl.col("spread").fill_null(stated))
+
+
+def _asks_for(rows: Rows, calibration: str) -> Bools:
+    return (rows.text("calibration", default="") == calibration).fill_null(False).to_numpy()

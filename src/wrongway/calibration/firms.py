@@ -70,7 +70,7 @@ def firm_from_equity(
         assets=given["equity"] + owed * np.exp(-spread * years),
         asset_volatility=np.where(given["equity_volatility"] > 0, deviation / root, 0.0),
         default_boundary=given["debt"].copy(),
-        distance_to_default=distance,
+        distance_to_default=np.where(given["equity_volatility"] > 0, distance, np.inf),
         default_probability=probability,
         spread=spread,
         expected_recovery=recovery,

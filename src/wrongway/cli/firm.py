@@ -31,14 +31,14 @@ def firm(
     from wrongway.calibration.firm_table import (
         COLUMNS,
         calibrate_firms,
-        credit_inputs,
         unused_columns,
+        with_results,
     )
     from wrongway.tables import parse_date, read_table
 
     rows = read_table(firms, COLUMNS, reading)
     terminal.tell(rows.table)
-    for warning in unused_columns(rows.table):
+    for warning in unused_columns(rows):
         terminal.warn(warning)
     today = None if date is None else parse_date(date, order=reading.date_order)
     results = calibrate_firms(rows, today)
@@ -51,5 +51,5 @@ def firm(
         "spread": "bp",
         "expected_recovery": "percent",
     }
-    frame = rows.with_results(credit_inputs(rows) | results)
+    frame = with_results(rows, results)
     terminal.deliver(frame, output, inputs=[firms], show=["issuer", *results], formats=formats)

@@ -51,6 +51,7 @@ class Merton:
         distance = np.log(assets / default_free) / v - v / 2
         probability, recovery, spread = terminal_default(distance, v, maturity)
         survival = ndtr(distance)
+        certain = (given["asset_volatility"] == 0) & (assets != default_free)
         return MertonValue(
             value=plain(default_free * (survival + probability * recovery)),
             default_free=plain(default_free),
@@ -58,7 +59,7 @@ class Merton:
             default_probability=plain(probability),
             equity=plain(assets * ndtr(distance + v) * (1 - _tail_mean(-distance - v, v))),
             put=plain(default_free * probability * (1 - recovery)),
-            distance_to_default=plain(distance),
+            distance_to_default=plain(np.where(certain, np.copysign(np.inf, distance), distance)),
             expected_recovery=plain(recovery),
         )
 
