@@ -64,3 +64,8 @@ def test_a_mistake_writes_nothing(capsys, monkeypatch, tmp_path, arguments, word
     assert run(["validate", *arguments]) == 2
     assert words in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == []
+
+
+def test_an_id_that_names_no_author_can_be_asked_for(capfd):
+    assert run(["validate", "ex5.8", "--all"]) == 0
+    assert {line.split()[1][:5] for line in capfd.readouterr().out.splitlines()} == {"ex5.8"}

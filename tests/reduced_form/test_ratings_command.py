@@ -176,3 +176,11 @@ def test_the_results_give_price_its_spreads(tmp_path, monkeypatch, kind):
     totals = np.array([0.0025, 0.0175, 0.12, 0.12 + 0.68 * 12 / 18, 0.4 + 0.37 * 2 / 18])
     assert values["value"].to_numpy() == pytest.approx(np.exp(-totals), rel=1e-12)
     assert values["default_probability"].to_numpy() == pytest.approx(-np.expm1(-totals) / 0.75)
+
+
+def test_the_usual_horizons_stop_where_a_flat_spread_becomes_impossible(command):
+    spreads = "rating,spread\nA,1%\nB,12%\n"
+    status, results, messages = command(MATRIX, "--adjustment", "kk", spreads=spreads)
+    assert (status, results["maturity"].max()) == (0, 7)
+    assert "The results end at year 7" in messages
+    assert command(MATRIX, "--adjustment", "kk", "--horizon", "8", spreads=spreads)[0] == 2

@@ -61,3 +61,14 @@ def test_the_plot_names_each_valued_bond(folder, capfd):
     assert "$weak$ (black-cox)" in picture
     assert "shows 2 of the 3 bonds" in capfd.readouterr().err
     assert run(["bond", "bonds.csv", "--plot", "spreads.doc"]) == 2
+
+
+def test_other_words_for_the_boundary_and_the_correlation_are_not_lost(tmp_path, capfd):
+    (tmp_path / "b.csv").write_text(
+        "model,assets,asset_volatility,debt,maturity,rate,barrier,barrier_growth_rate,payout,"
+        "rate_volatility,correlation\nblack-cox,100,0.25,70,5,0.05,60,0.03,0.02,,0.3\n"
+    )
+    assert run(["bond", str(tmp_path / "b.csv")]) == 0
+    out, said = capfd.readouterr()
+    assert "52.5957" in out
+    assert "--rename correlation=asset_rate_correlation" in said

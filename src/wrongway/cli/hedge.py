@@ -134,10 +134,14 @@ def _pairs(models: list[str], true_models: list[str]) -> list[tuple[str, str]]:
 
     if not models and not true_models:
         return _THESIS_PAIRS
-    models = [chosen("--model", name.lower(), MODELS) for name in models]
-    true_models = [chosen("--true-model", name.lower(), MODELS) for name in true_models]
+    models = [chosen("--model", _hyphenated(name), MODELS) for name in models]
+    true_models = [chosen("--true-model", _hyphenated(name), MODELS) for name in true_models]
     pairs = ((model, true) for model in models or true_models for true in true_models or [model])
     return list(dict.fromkeys(pairs))
+
+
+def _hyphenated(name: str) -> str:
+    return "-".join(name.lower().replace("_", " ").split())
 
 
 def _group(model: str, inputs: dict[str, Any], threads: int | None) -> Group:

@@ -1,5 +1,6 @@
 """`wrongway ratings`: default probabilities, spreads and migration by rating."""
 
+import math
 import warnings
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -32,6 +33,8 @@ def ratings(
     maturity: Annotated[
         list[str] | None,
         typer.Option(
+            "--maturity",
+            "--horizon",
             metavar="LIST",
             help="Horizons, like 6M,1,5. By default, those of the tables.",
         ),
@@ -81,6 +84,8 @@ def ratings(
     maturities = (
         _years(maturity) if maturity else usual_maturities(history, set().union(*quoted.values()))
     )
+    if market and not maturity:
+        maturities = _possible(maturities, market, share)
     if short := [rating for rating, times in quoted.items() if max(times) < maturities[-1] - 1e-9]:
         terminal.warn(
             f"The spreads of {', '.join(short)} end before year {maturities[-1]:g}. "
@@ -117,6 +122,19 @@ def _one_recovery(stated: set[float]) -> float:
     if not stated:
         terminal.note(f"Recovery is {USUAL_RECOVERY:.0%}. Change it with --recovery.")
     return min(stated, default=USUAL_RECOVERY)
+
+
+def _possible(maturities: list[float], market: "Spreads", recovery: float) -> list[float]:
+    """Leave out the usual horizons by which a flat spread would make default more than certain."""
+    flat = {rating: x for rating, x in market.items() if not isinstance(x, dict)}
+    widest = max(flat, key=flat.__getitem__, default="")
+    kept = [time for time in maturities if math.exp(-flat.get(widest, 0.0) * time) >= recovery]
+    if kept and kept != maturities:
+        terminal.warn(
+            f"The results end at year {kept[-1]:g}. After it, the spread of {widest} needs a "
+            f"default probability above 1 at a recovery of {recovery:g}."
+        )
+    return kept or maturities
 
 
 def _quoted_maturities(market: "Spreads") -> dict[str, set[float]]:

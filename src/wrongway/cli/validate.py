@@ -25,8 +25,8 @@ def validate(
     sources: Annotated[
         list[str] | None,
         typer.Argument(
-            help="Only these: an author, a source such as 'Klein 1996, table 2', or a family: "
-            f"{', '.join(FAMILIES)}.",
+            help="Only these: an author, a source such as 'Klein 1996, table 2', an id, or a "
+            f"family: {', '.join(FAMILIES)}.",
             show_default=False,
         ),
     ] = None,

@@ -12,12 +12,8 @@ from wrongway.structural import MODELS
 from wrongway.structural.bond import BOND_RANGES, Bond, BondValue
 from wrongway.structural.merton import MertonValue
 from wrongway.structural.solved import SolvedValue
-from wrongway.tables import Column, Rows
+from wrongway.tables import Column, Rows, key
 
-_FRACTIONS = (
-    *("boundary_growth", "boundary_fraction", "payout_rate", "coupon", "recovery"),
-    *("early_recovery", "long_run_rate", "rate_volatility", "asset_rate_correlation"),
-)
 COLUMNS = [
     Column("id", "text", aliases=("name", "bond", "ISIN", "issuer")),
     Column("model", "keyword", choices=list(MODELS), required=True),
@@ -26,11 +22,18 @@ COLUMNS = [
     Column("debt", "number", aliases=("face", "face value"), required=True),
     Column("maturity", "time", required=True),
     Column("rate", "fraction", aliases=("short rate", "risk-free rate"), required=True),
-    *(
-        Column(name, "number")
-        for name in ("default_boundary", "coupon_frequency", "mean_reversion")
-    ),
-    *(Column(name, "fraction") for name in _FRACTIONS),
+    Column("default_boundary", "number", aliases=("boundary", "default barrier", "barrier")),
+    Column("boundary_growth", "fraction", aliases=("barrier growth", "barrier growth rate")),
+    Column("boundary_fraction", "fraction", aliases=("barrier fraction",)),
+    Column("payout_rate", "fraction", aliases=("payout",)),
+    Column("coupon", "fraction", aliases=("coupon rate",)),
+    Column("coupon_frequency", "number"),
+    Column("recovery", "fraction", aliases=("recovery rate",)),
+    Column("early_recovery", "fraction"),
+    Column("mean_reversion", "number"),
+    Column("long_run_rate", "fraction"),
+    Column("rate_volatility", "fraction", aliases=("rate vol",)),
+    Column("asset_rate_correlation", "fraction"),
 ]
 _RESULTS = list(dict.fromkeys(f.name for kind in (MertonValue, SolvedValue) for f in fields(kind)))
 
@@ -86,6 +89,13 @@ def first_bonds(rows: Rows, date: datetime.date | None, count: int) -> dict[int,
 
 def ignored_cells(rows: Rows) -> Iterator[str]:
     """Say which filled columns each model has no use for."""
+    if "rate_volatility" in rows and "asset_rate_correlation" not in rows:
+        for header in rows.table.headers:
+            if key(header) in ("correlation", "rho"):
+                yield (
+                    f"{header} is not read, so assets and rates are uncorrelated. If it is theirs, "
+                    f"add --rename {header}=asset_rate_correlation."
+                )
     models = rows.text("model")
     for name, model in MODELS.items():
         own = (models == name).fill_null(False).to_numpy()

@@ -40,7 +40,8 @@ def solve_each(
     refuse(
         ~(results["grid_error"] <= WORST_ERROR),
         "asset_volatility: at {volatility:g}, with these rates, default is too nearly a step for "
-        "the finest grid, whose error is about {error:.0e}. Give a higher volatility.",
+        "the finest grid, whose error is about {error:.0e}. Give a higher volatility, or an "
+        "asset_rate_correlation further from -1 and 1.",
         volatility=given["asset_volatility"],
         error=results["grid_error"],
     )

@@ -27,8 +27,8 @@ FAMILIES: Mapping[str, str] = {
 def validate(*sources: str) -> list[Figure]:
     """Recompute published figures, and judge each against what was printed.
 
-    Each of `sources` is the start of a family's name, such as "klein", or of a source or an id that
-    begins with its author, such as "Klein 1996, table 2". The default is all.
+    Each of `sources` is the start of a family's name, such as "klein", of a source, such as
+    "Klein 1996, table 2", or of an id, such as "ex5.8". The default is all.
     """
     return picked({name: recompute(name) for name in chosen_families(sources)}, sources)
 
@@ -45,9 +45,8 @@ def chosen_families(sources: Sequence[str]) -> list[str]:
         start = _plain(source)
         found = [name for name in FAMILIES if name.startswith(start)]
         found = found or [name for name in FAMILIES if start.startswith(name.partition("-")[0])]
-        if not found:
-            raise _unknown(source)
-        wanted.update(found)
+        # Only Meissner's ids, such as ex5.8, name no author.
+        wanted.update(found or (name for name in FAMILIES if name.startswith("meissner")))
     return [name for name in FAMILIES if not sources or name in wanted]
 
 
