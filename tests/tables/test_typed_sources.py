@@ -76,6 +76,25 @@ def test_the_types_of_parquet(read, tmp_path):
         read(path.read_bytes()[:-20])
 
 
+def test_files_of_a_folder_may_differ_in_order_and_in_harmless_types(read, tmp_path):
+    pl.DataFrame({"strike": [1], "spot": [None]}).write_parquet(tmp_path / "a.parquet")
+    pl.DataFrame({"spot": [3.5], "strike": [2.5]}).write_parquet(tmp_path / "b.parquet")
+    rows = read(tmp_path)
+    assert rows.numbers("strike").tolist() == [1.0, 2.5]
+    assert rows.numbers("spot", default=0.0).tolist() == [0.0, 3.5]
+    pl.DataFrame({"strike": [1]}).write_parquet(tmp_path / "c.parquet")
+    with pytest.raises(InputError, match=r"c\.parquet has other columns .* only one has spot"):
+        read(tmp_path)
+
+
+def test_what_is_left_unread_in_a_folder_is_named(read, tmp_path):
+    pl.DataFrame({"strike": [1]}).write_parquet(tmp_path / "a.parquet")
+    (tmp_path / "_SUCCESS").touch()
+    assert read(tmp_path).table.warnings == []
+    (tmp_path / "desk=2").mkdir()
+    assert read(tmp_path).table.warnings[0].endswith("are read, and not desk=2.")
+
+
 def test_a_folder_is_one_table_whose_pieces_can_be_sent_away(read, tmp_path, small_blocks):
     for name, strikes in (("a", ["13.000"] * 4), ("b", ["0,5"])):
         pl.DataFrame({"strike": strikes}).write_parquet(tmp_path / f"{name}.parquet")
@@ -86,7 +105,7 @@ def test_a_folder_is_one_table_whose_pieces_can_be_sent_away(read, tmp_path, sma
         assert [rows.constant("spot") for rows in batches] == [5] * 3
         assert batches[1].place(0) == "a.parquet, row 4"
     pl.DataFrame({"strike": [1]}).write_parquet(tmp_path / "c.parquet")
-    with pytest.raises(InputError, match=r"c\.parquet has other columns or types"):
+    with pytest.raises(InputError, match=r"c\.parquet has 'strike' as Int64, and the files"):
         read(tmp_path)
     with pytest.raises(InputError, match="Give a Parquet file"):
         read("strike\n1\n").table.pieces()
@@ -112,5 +131,5 @@ def test_pandas_comes_back_with_its_index_and_types(read):
 
 
 def test_what_is_no_frame(read):
-    with pytest.raises(InputError, match="A list is not a table"):
+    with pytest.raises(InputError, match="This list is not a table"):
         read([1, 2])

@@ -216,5 +216,6 @@ def _misspelt(word: str, known: list[str]) -> str | None:
     """Find the known key that `word` is a slip of the fingers away from."""
     if len(word) < 4:
         return None
+    known = [k for k in known if k != f"{word}id"]  # A position is not a position id.
     shuffled = (k for k in known if k[:1] == word[0] and sorted(k) == sorted(word))
     return next(shuffled, None) or nearest(word, known, likeness=0.82)

@@ -53,6 +53,7 @@ class Table:
         self.matches = matches.by_name
         self.mapped = {name: match.header for name, match in self.matches.items()}
         """The header that each of our columns was found under, in the table's order."""
+        self.unread = [header for header in self.headers if header not in self.mapped.values()]
         self.columns = {column.name: column for column in columns}
         self.columns |= {name: match.column for name, match in self.matches.items()}
         self.notes = source.notes + matches.notes
@@ -108,17 +109,19 @@ class Table:
 
     def _check_required(self) -> None:
         for name, column in self.columns.items():
-            if not column.required or name in self:
-                continue
-            if self._given is None:
-                raise InputError(f"{name} is needed. Give --set {name}=VALUE, or a file.")
-            unused = [header for header in self.headers if header not in self.mapped.values()]
-            theirs = nearest(name, unused) or "THEIRS"
-            flags = f', or give --rename "{theirs}={name}" or --set {name}=VALUE'
-            raise InputError(
-                f"{self.name} has no column {quoted(name)}. Its headers are "
-                f"{listed(self.headers)}. Add one{self.reading.hint(flags)}."
-            )
+            if column.required and name not in self:
+                raise self.lacks(name)
+
+    def lacks(self, name: str) -> InputError:
+        """Return the error for a column that is needed and missing."""
+        if self._given is None:
+            return InputError(f"{name} is needed. Give --set {name}=VALUE, or a file.")
+        theirs = nearest(name, self.unread) or "THEIRS"
+        flags = f', or give --rename "{theirs}={name}" or --set {name}=VALUE'
+        found = f" Its headers are {listed(self.headers)}." if self.headers else ""
+        return InputError(
+            f"{self.name} has no column {quoted(name)}.{found} Add one{self.reading.hint(flags)}."
+        )
 
     def _note_conventions(self) -> None:
         words = {"comma": "decimal commas", "dmy": "the day first", "mdy": "the month first"}

@@ -17,7 +17,7 @@ import polars as pl
 
 from wrongway.errors import InputError
 from wrongway.tables import limits
-from wrongway.tables.names import suggestion
+from wrongway.tables.names import listed, suggestion
 from wrongway.tables.reading import Reading
 from wrongway.tables.sources.chunk import Chunk, Source
 from wrongway.tables.sources.delimited import open_delimited
@@ -39,9 +39,8 @@ def open_source(
     if isinstance(given, pl.DataFrame | pl.LazyFrame) or is_pandas(given):
         return open_frame(name or "table", given)
     if not isinstance(given, str | os.PathLike):
-        raise InputError(
-            f"A {type(given).__name__} is not a table. Give a path, or a Polars or pandas frame."
-        )
+        kind = type(given).__name__
+        raise InputError(f"This {kind} is not a table. Give a path, or a Polars or pandas frame.")
     path = None if str(given) == "-" else Path(given).expanduser()
     name = name or (path.name or str(path) if path else "standard input")
     if path and path.is_dir():
@@ -96,7 +95,8 @@ def _seekable(path: Path | None) -> BinaryIO:
 
 
 def _open_folder(name: str, folder: Path) -> Source:
-    paths = sorted(path for path in folder.glob("*.parquet") if not path.name.startswith("."))
+    shown = sorted(folder.glob("[!.]*"))
+    paths = [path for path in shown if path.suffix == ".parquet" and path.is_file()]
     if not paths:
         raise InputError(f"{folder} is a folder with no Parquet files in it. Name a file.")
 
@@ -107,6 +107,11 @@ def _open_folder(name: str, folder: Path) -> Source:
 
     source = open_parquet(name, [(path.name, path.absolute()) for path in paths])
     source.files = files
+    others = [path.name for path in sorted(set(shown) - set(paths))]
+    if others := [other for other in others if not other.startswith("_")]:  # Such as _SUCCESS.
+        source.warnings.append(
+            f"{name}: only the Parquet files directly in it are read, and not {listed(others, 5)}."
+        )
     return source
 
 

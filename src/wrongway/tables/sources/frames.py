@@ -10,6 +10,7 @@ import polars as pl
 
 from wrongway.errors import InputError
 from wrongway.tables import limits
+from wrongway.tables.names import listed, quoted
 from wrongway.tables.sources.chunk import CHUNK_ROWS, Chunk, Source, unique_headers
 from wrongway.tables.sources.objects import object_column
 
@@ -26,15 +27,14 @@ def open_parquet(name: str, files: Sequence[tuple[str, Path | bytes]]) -> Source
             heights.append(_scan(content).select(pl.len()).collect().item())
         except _READ_ERRORS as error:
             raise _damaged(label, error) from None
-        if schemas[-1] != schemas[0]:
-            raise InputError(
-                f"{label} has other columns or types than {files[0][0]}. Give them all the same."
-            )
-    written = schemas[0].names()
+    schema = _common_schema([label for label, _ in files], schemas)
+    written = schema.names()
     limits.check_columns(name, len(written))
     step = min(CHUNK_ROWS, _CHUNK_CELLS // max(len(written), 1))
     parts = [
-        Source(name, written, partial(_slice, *file, start, step), min(step, height - start))
+        Source(
+            name, written, partial(_slice, *file, schema, start, step), min(step, height - start)
+        )
         for file, height in zip(files, heights, strict=True)
         for start in range(0, max(height, 1), step)
     ]
@@ -42,18 +42,45 @@ def open_parquet(name: str, files: Sequence[tuple[str, Path | bytes]]) -> Source
     def chunks() -> Iterator[Chunk]:
         return (chunk for part in parts for chunk in part.chunks())
 
-    types = pl.Schema(zip(unique_headers(written), schemas[0].dtypes(), strict=True))
+    types = pl.Schema(zip(unique_headers(written), schema.dtypes(), strict=True))
     on_disk = isinstance(files[0][1], Path)
     return Source(name, written, chunks, sum(heights), types, parts=parts if on_disk else ())
+
+
+def _common_schema(labels: Sequence[str], schemas: Sequence[pl.Schema]) -> pl.Schema:
+    """Files may order their columns differently, or hold only integers or nulls in one."""
+    common = dict(schemas[0])
+    for label, schema in zip(labels, schemas, strict=True):
+        if odd := sorted(common.keys() ^ schema.keys()):
+            raise InputError(
+                f"{label} has other columns than {labels[0]}: only one has {listed(odd)}. "
+                "Give all the files the same."
+            )
+        for name, kind in schema.items():
+            kinds = {common[name], kind} - {pl.Null()}
+            if len(kinds) == 1:
+                common[name] = kinds.pop()
+            elif kinds and all(each.is_integer() or each == pl.Float64 for each in kinds):
+                common[name] = pl.Float64() if pl.Float64() in kinds else pl.Int64()
+            elif kinds:
+                raise InputError(
+                    f"{label} has {quoted(name)} as {kind}, and the files before it as "
+                    f"{common[name]}. Give it one type."
+                )
+    return pl.Schema(common)
 
 
 def _scan(content: Path | bytes) -> pl.LazyFrame:
     return pl.scan_parquet(content, glob=False, hive_partitioning=False)
 
 
-def _slice(label: str, content: Path | bytes, start: int, height: int) -> Iterator[Chunk]:
+def _slice(
+    label: str, content: Path | bytes, schema: pl.Schema, start: int, height: int
+) -> Iterator[Chunk]:
     try:
         cells = _scan(content).slice(start, height).collect()
+        if cells.schema != schema:
+            cells = pl.DataFrame([cells[name].cast(kind) for name, kind in schema.items()])
     except _READ_ERRORS as error:
         raise _damaged(label, error) from None
     cells.columns = unique_headers(cells.columns)
