@@ -1,4 +1,6 @@
+import hashlib
 import math
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -174,7 +176,7 @@ def test_quotes_give_each_payment_the_spread_of_its_own_date(rows, table, with_c
         book, date=DATE, cds_quotes=quotes, discount_curve=discount if with_curve else None
     )
     curve = bootstrap(
-        date=DATE, tenors=["1Y", "5Y"], spreads=[0.005, 0.03], recovery=0.3, discount=discount
+        date=DATE, tenors=["1Y", "5Y"], spreads=[0.005, 0.03], recovery=0.3, rate=discount
     )
     bare = ww.value(
         ww.ReverseConvertible(strike=100, maturity=3),
@@ -218,8 +220,7 @@ def test_the_outputs_of_other_commands_feed_the_book_unedited(wrongway):
     )
     position = {"issuer": "Alder Bank", "underlying": "Euro Index", "product": "put"}
     position |= {"strike": 5000, "maturity": 1, "rate": 0.01}
-    assert "--set model=" in wrongway(line, **position).err
-    found = wrongway(line, **position, model="klein").frame.row(0, named=True)
+    found = wrongway(line, **position).frame.row(0, named=True)
     firm = pl.read_parquet("firms.parquet").row(0, named=True)
     inputs = ("assets", "asset_volatility", "debt", "default_boundary", "bankruptcy_cost")
     expected = ww.value(
@@ -232,3 +233,29 @@ def test_the_outputs_of_other_commands_feed_the_book_unedited(wrongway):
     )
     adjustments = [found["credit_adjustment_low"], found["credit_adjustment"]]
     assert adjustments == pytest.approx(expected.credit_adjustment, rel=1e-12)
+
+
+def test_quotes_without_a_recovery_take_the_one_that_the_whole_book_has(rows, table):
+    quotes = table("issuer,tenor,spread\nA,5Y,0.02")
+    book = rows({"issuer": "A"}, {"issuer": "A"}, without=["spread"])
+    stated = ww.value_book(book, cds_quotes=quotes.with_columns(recovery=0.4), date=DATE)
+    assert ww.value_book(book, cds_quotes=quotes, date=DATE).equals(stated)
+    with pytest.raises(ww.InputError, match="there is no recovery"):
+        ww.value_book(
+            book.with_columns(recovery=pl.Series([0.4, 0.3])), cds_quotes=quotes, date=DATE
+        )
+
+
+def test_the_spread_of_a_calibrated_firm_leaves_no_choice_of_model(wrongway, put):
+    wrongway("example")
+    wrongway("firm firms.csv -o assets.csv")
+    cells = {name: x for name, x in put.items() if name != "spread"} | {"issuer": "Alder Bank"}
+    assert wrongway("price --issuers assets.csv -o -", **cells).frame["model"][0] == "klein"
+    assert wrongway("price --issuers assets.csv", **cells, spread=0.01).status == 2
+
+
+def test_the_report_has_the_checksum_of_a_rate_file(wrongway, put, outside):
+    path = outside("data/layouts/markit-rates-EUR-20090525.xml")
+    cells = {name: x for name, x in put.items() if name != "rate"}
+    assert wrongway("price --report out.html --discount-curve", path, **cells).status == 0
+    assert hashlib.sha256(path.read_bytes()).hexdigest() in Path("out.html").read_text()

@@ -106,3 +106,13 @@ def test_without_dask_the_flag_says_what_to_install(wrongway, folder, monkeypatc
     monkeypatch.setitem(sys.modules, "distributed", None)
     ran = wrongway(f"{PRICE} --scheduler unused")
     assert (ran.status, "wrongway[dask]" in ran.err) == (2, True)
+    assert 'pip install "dask[distributed]"' in ran.err
+
+
+def test_a_missing_column_refuses_a_book_of_many_batches(wrongway, folder):
+    for path in Path("book").iterdir():
+        pl.read_parquet(path).rename({"spot": "spots"}).write_parquet(path)
+    for more in ("", "--scenarios scenarios.csv"):
+        ran = wrongway(f"{PRICE} {more} -o out.csv --report out.html")
+        assert (ran.status, '--rename "spots=spot"' in ran.err) == (2, True)
+        assert not list(Path().glob("out.*"))

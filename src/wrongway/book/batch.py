@@ -14,6 +14,7 @@ from wrongway.book.grouping import groups_of, inputs_of
 from wrongway.book.lookup import Lookup
 from wrongway.book.names import Names, as_text
 from wrongway.book.plan import Plan
+from wrongway.book.plausibility import doubt_inputs
 from wrongway.book.prices import margin, price_paid, with_reference
 from wrongway.numerics.types import Floats, Ints
 from wrongway.products import PRODUCTS
@@ -145,6 +146,7 @@ class Batch:
 
     def _value(self, group: Group) -> dict[str, Any]:
         found = self._results_of(group)
+        doubt_inputs(self.lookup, group)
         if "market_price" in self.rows:
             found["margin"] = margin(self.lookup, group, self.paid[group.at], found["value"])
         return found

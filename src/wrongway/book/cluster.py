@@ -15,7 +15,8 @@ from dataclasses import replace
 from typing import Any
 
 from wrongway import __version__
-from wrongway.book.book import Book, batch_of
+from wrongway.book.batch import Batch
+from wrongway.book.book import Book
 from wrongway.book.parts import Part, Wanted, part_of
 from wrongway.errors import InputError
 
@@ -32,7 +33,8 @@ def cluster_parts(book: Book, wanted: Wanted, address: str) -> Iterator[Iterator
         from distributed import Client
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install it with: pip install 'wrongway[dask]'"
+            "--scheduler needs the dask extra, wrongway[dask]. To add what it holds, run: "
+            'pip install "dask[distributed]"'
         ) from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # We explain its errors.
     pieces = book.table.pieces()
@@ -95,4 +97,4 @@ def _value_piece(version: str, piece: bytes, work: bytes) -> Part:
     if version != __version__:
         raise ImportError(f"a worker has wrongway {__version__}")
     plan, scenarios, wanted = pickle.loads(work)
-    return part_of(batch_of(pickle.loads(piece).read(), plan), scenarios, wanted)
+    return part_of(Batch(pickle.loads(piece).read(), plan), scenarios, wanted)

@@ -1,5 +1,7 @@
 """The columns of a book, and the other headers that people give them."""
 
+from dataclasses import replace
+
 from wrongway.products import PRODUCTS
 from wrongway.tables.reading import Column, Kind
 from wrongway.vulnerable.models import MODELS
@@ -7,6 +9,11 @@ from wrongway.vulnerable.models import MODELS
 
 def _column(name: str, kind: Kind, aliases: str = "") -> Column:
     return Column(name, kind, aliases=aliases.split(", ") if aliases else ())
+
+
+def also(name: str, *aliases: str) -> Column:
+    """One of the book's columns, with more headers that are clear only in market data."""
+    return replace(BY_NAME[name], aliases=(*BY_NAME[name].aliases, *aliases))
 
 
 def _keyword(name: str, aliases: str, choices: dict[str, str]) -> Column:
@@ -65,7 +72,7 @@ TERMS = (
     _column("barrier", "number", "barrier level, Barriere"),
     _keyword(
         "barrier_touched",
-        "barrier hit, barrier breached, Barriere berührt, Barriere verletzt",
+        "barrier hit, barrier breached, touched, Barriere berührt, Barriere verletzt",
         {"true": "yes, y, 1, 1.0, x, ja, wahr", "false": "no, n, 0, 0.0, nein, falsch"},
     ),
     _keyword("monitoring", "barrier monitoring", {"continuous": "", "daily": "täglich"}),
@@ -91,7 +98,7 @@ MARKET = (
         "fraction",
         "vol, implied vol, sigma, implied volatility, Volatilität, Vola, Implizite Volatilität",
     ),
-    _column("dividend_yield", "fraction", "div yield, Dividendenrendite"),
+    _column("dividend_yield", "fraction", "div yield, dividend rate, Dividendenrendite"),
     _column("rate", "fraction", "risk-free rate, interest rate, short rate, Zins, Zinssatz"),
     _column("mean_reversion", "number"),
     _column("long_run_rate", "fraction"),

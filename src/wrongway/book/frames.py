@@ -48,8 +48,9 @@ def value_book(
     """Value each row of a book, as `wrongway price` does with the flags of the same names.
 
     `book` is a Polars or pandas frame, and the same kind comes back: its columns, then the results
-    for each whole position. A path gives a Polars frame. A row that cannot be valued has empty
-    results, and its reason in `error`. `InputError` is raised only if nothing can be done.
+    for each whole position. A named pandas index is read like a column. A path gives a Polars
+    frame. A row that cannot be valued has empty results, and its reason in `error`. `InputError`
+    is raised only if nothing can be done.
 
     `date` is the valuation date, which is needed if a maturity is a date. `settings` gives values
     to missing columns and empty cells, and `renames` gives our names to the book's headers.
@@ -84,17 +85,18 @@ def value_book(
     if not isinstance(correlations, list | tuple):
         correlations = [] if correlations is None else [correlations]
     sources = Sources(
-        issuers=issuers,
-        underlyings=underlyings,
-        correlations=correlations,
-        discount_curve=discount_curve,
-        volatilities=volatilities,
-        cds_quotes=cds_quotes,
+        issuers=_with_index(issuers, "name"),
+        underlyings=_with_index(underlyings, "name"),
+        correlations=[_with_index(table, "name") for table in correlations],
+        discount_curve=_with_index(discount_curve),
+        volatilities=_with_index(volatilities, "name"),
+        cds_quotes=_with_index(cds_quotes, "name"),
         spread_unit=spread_unit,
-        ratings=ratings,
-        scenarios=scenarios,
+        ratings=_with_index(ratings),
+        scenarios=_with_index(scenarios, "name"),
     )
-    opened = Book(book, request, sources, reading)
+    positions = _with_index(book)
+    opened = Book(positions, request, sources, reading)
     tally, frames = Tally(), []
     for frame, part in local_parts(opened, Wanted(rows=not opened.scenarios)):
         tally.merge(part)
@@ -107,8 +109,26 @@ def value_book(
         warnings.warn(warning, stacklevel=2)
     if not opened.scenarios:
         result = opened.table.like_source(pl.concat(frames))
+        if positions is not book:
+            levels = positions.columns[: len(positions.columns) - len(book.columns)]
+            return result.drop(columns=[x for x in result.columns[: len(levels)] if x in levels])
         return result.lazy() if isinstance(book, pl.LazyFrame) else result
     for error in tally.errors:
         warnings.warn(error, stacklevel=2)
     totals = tally.scenario_totals()
     return type(book)(totals.to_dict(as_series=False)) if is_pandas(book) else totals
+
+
+def _with_index(table: Any, unnamed: str | None = None) -> Any:
+    """Put a pandas frame's named index among its columns, and one of text as `unnamed`."""
+    if not is_pandas(table):
+        return table
+    names = table.index.names
+    if table.index.name is None and table.index.inferred_type == "string":
+        names = [unnamed]
+    shown = table
+    for level, name in reversed(list(enumerate(names))):
+        if name is not None and name not in shown.columns:
+            shown = shown.copy(deep=False)
+            shown.insert(0, name, table.index.get_level_values(level))
+    return shown

@@ -9,15 +9,9 @@ from wrongway.book.group import Group, gathered
 from wrongway.book.lookup import Lookup
 from wrongway.book.plan import Request
 from wrongway.book.prices import with_reference
-from wrongway.calibration.implied import IMPLIED_INPUTS, implied_solutions
+from wrongway.calibration.implied import implied_solutions
 from wrongway.errors import InputError
-from wrongway.inputs import chosen
 from wrongway.numerics.types import Floats
-
-
-def check_name(name: str) -> None:
-    """Refuse an input that cannot be solved for."""
-    chosen("implied", name, IMPLIED_INPUTS)
 
 
 def implied_inputs(

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import polars as pl
 
 from wrongway.book.batch import Batch
-from wrongway.book.book import Book, batch_of
+from wrongway.book.book import Book
 from wrongway.book.scenarios import Scenario
 from wrongway.book.tally import Tally, tally_of
 from wrongway.vulnerable.law import FlatRateWarning
@@ -38,7 +38,7 @@ def local_parts(
     for rows in book.table.batches():
         # A batch's remarks say the same, with the rows that it concerns.
         with warnings.catch_warnings(action="ignore", category=FlatRateWarning):
-            batch = batch_of(rows, book.plan)
+            batch = Batch(rows, book.plan)
             if watch is not None:
                 watch(batch)
             part = part_of(batch, book.scenarios, wanted)

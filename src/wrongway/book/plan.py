@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from wrongway.book.choice import Choice
 from wrongway.book.market_data.directory import Directory
 from wrongway.errors import InputError
-from wrongway.inputs import CORRELATION, FINITE, checked
+from wrongway.inputs import CORRELATION, FINITE, checked, chosen
 from wrongway.numerics.threads import thread_count
 
 
@@ -26,9 +26,9 @@ class Request:
     def __post_init__(self) -> None:
         thread_count(self.threads)
         if self.implied is not None:
-            from wrongway.book.implied import check_name
+            from wrongway.calibration.implied import IMPLIED_INPUTS
 
-            check_name(self.implied)
+            chosen("implied", self.implied, IMPLIED_INPUTS)
         elif self.implied_range is not None:
             raise InputError("implied_range: nothing is to be solved for. Give --implied NAME.")
         for name, allowed in (("implied_range", FINITE), ("correlation_range", CORRELATION)):
@@ -44,8 +44,6 @@ class Plan:
     """With this, any batch of the book's rows can be valued anywhere."""
 
     request: Request
-    height: int
-    """The number of rows in the book."""
     directories: Sequence[Directory]
     choice: Choice
     """For the rows that name no model."""

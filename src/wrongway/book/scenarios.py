@@ -1,6 +1,6 @@
 """Named shocks to the market, and a book's totals under each."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -15,7 +15,7 @@ from wrongway.book.totals import Totals
 from wrongway.errors import InputError
 from wrongway.inputs import Range, checked
 from wrongway.numerics.types import Bools, Floats, Ints, Real
-from wrongway.tables import Column, Rows
+from wrongway.tables import Column, Rows, key
 from wrongway.tables.names import listed, quoted, suggestion
 from wrongway.vulnerable.position import position_of
 
@@ -32,16 +32,21 @@ _SHOCKS = {
     "asset_volatility": Range(-1.0, 1.0, "an amount to add, from -1 to 1", " a year"),
 }
 _FILTERS = ("issuer", "underlying")
+_REMARKS = ("description", "comment", "note", "source", "probability", "weight", "beschreibung")
+"""The only columns that may go unread. Any other could be a shock, or a limit to one."""
+_LIKE_A_FACTOR = 0.5
 
 
 def _shock_column(name: str) -> Column:
-    names = (name, *BY_NAME[name].aliases)
-    shocks = [f"{other} {word}" for other in names for word in ("shock", "shift", "change", "bump")]
+    plural = name.replace("volatility", "volatilitie").removesuffix("s") + "s"
+    names = (name, plural, *BY_NAME[name].aliases)
+    forms = ("{} shock", "{} shift", "{} change", "{} bump", "shock {}", "shift {}")
+    shocks = [form.format(other) for other in names for form in forms]
     return Column(name, "fraction", aliases=(*names[1:], *shocks))
 
 
 COLUMNS = [
-    Column("scenario", "text", aliases=("name", "id", "Szenario"), required=True),
+    Column("scenario", "text", aliases=("scenario name", "name", "id", "Szenario"), required=True),
     *(BY_NAME[name] for name in _FILTERS),
     *map(_shock_column, _SHOCKS),
 ]
@@ -78,6 +83,13 @@ class _ShiftedCurve:
 def scenarios_in(rows: Rows) -> list[Scenario]:
     """Read the scenarios in the table's order, after one with no shock."""
     name = rows.table.name
+    for header in rows.table.unread:
+        if key(header).removesuffix("s") not in _REMARKS:
+            raise InputError(
+                f"{name}: {quoted(header)} would have no effect.{suggestion(header, _SHOCKS)} "
+                f"A scenario has a column for each input to shock ({listed(_SHOCKS)}), and may be "
+                "limited by issuer or underlying. Rename the column, or remove it."
+            )
     shocks = {column: rows.numbers(column, default=0.0) for column in _SHOCKS if column in rows}
     if not shocks:
         raise InputError(f"{name} has none of the columns {listed(_SHOCKS)}. Add one.")
@@ -101,6 +113,19 @@ def scenarios_in(rows: Rows) -> list[Scenario]:
                 "stands. Give these shocks another."
             )
     return scenarios
+
+
+def factor_warnings(rows: Rows) -> Iterator[str]:
+    """Warn of a relative change that is more likely meant as a factor, such as 0.9."""
+    for name in _SHOCKS:
+        if _SHOCKS[name] is _RELATIVE and name in rows:
+            shocks = rows.numbers(name, default=0.0)
+            if (large := (shocks >= _LIKE_A_FACTOR) & ~rows.in_percent(name)).any():
+                shock = shocks[row := int(large.argmax())]
+                yield (
+                    f"{rows.place(row)}, {name}: {shock:g} is read as a rise of {shock:.0%}. "
+                    f"For {shock:g} times the {name}, write {shock - 1:+.4g}."
+                )
 
 
 def refuse_unmatched(scenarios: Sequence[Scenario], held: Mapping[str, set[str]]) -> None:

@@ -23,6 +23,8 @@ class Tally:
     """It stays small however many rows it covers."""
 
     positions: int = 0
+    valued: int = 0
+    """The rows that have a value as they stand."""
     failed: int = 0
     """The rows that failed, as they stand or under any scenario."""
     errors: list[str] = field(default_factory=list)
@@ -30,6 +32,10 @@ class Tally:
     remarks: Remarks = field(default_factory=Remarks)
     used: set[str] = field(default_factory=set)
     """The files of market data that have given something."""
+    filled: set[str] = field(default_factory=set)
+    """The settings that have found an empty cell or a missing column."""
+    lacking: str | None = None
+    """An input that a row needs, and that nothing gives for any row."""
     first: pl.DataFrame | None = None
     """The facts of the first few positions."""
     by_issuer: Totals = field(default_factory=Totals)
@@ -42,10 +48,13 @@ class Tally:
     def merge(self, later: "Tally") -> None:
         """Take in the tally of the rows that follow."""
         self.positions += later.positions
+        self.valued += later.valued
         self.failed += later.failed
         self.errors = (self.errors + later.errors)[:_ERRORS_KEPT]
         self.remarks.merge(later.remarks)
         self.used |= later.used
+        self.filled |= later.filled
+        self.lacking = self.lacking or later.lacking
         if later.first is not None:
             firsts = [later.first] if self.first is None else [self.first, later.first]
             self.first = pl.concat(firsts).head(FIRST_ROWS)
@@ -63,12 +72,23 @@ class Tally:
             for name, totals in self.by_scenario.items()
         )
 
+    def scenario_sums(self) -> pl.DataFrame:
+        """A row for each scenario."""
+        return self.scenario_totals().drop("issuer").group_by("scenario", maintain_order=True).sum()
+
 
 @np.errstate(all="ignore")
 def tally_of(batch: Batch, scenarios: Sequence[Scenario], summarise: bool) -> Tally:
     """Count a batch, revalue it under the scenarios, and sum its results for a summary."""
     rows = batch.rows
-    tally = Tally(positions=len(rows), used=batch.lookup.used, errors=_first_errors(rows, ~rows.ok))
+    tally = Tally(
+        positions=len(rows),
+        valued=len(rows) - rows.failures,
+        errors=_first_errors(rows, ~rows.ok),
+        used=batch.lookup.used,
+        filled={name for name in rows.table.settings if _has_a_gap(rows, name)},
+        lacking=batch.lookup.lacking,
+    )
     ok = rows.ok
     for scenario in scenarios:
         tally.by_scenario[scenario.name], shocked = revalued(batch, scenario)
@@ -83,6 +103,10 @@ def tally_of(batch: Batch, scenarios: Sequence[Scenario], summarise: bool) -> Ta
     tally.failed = len(rows) - int(np.count_nonzero(ok))
     tally.remarks.merge(batch.lookup.remarks)
     return tally
+
+
+def _has_a_gap(rows: Rows, name: str) -> bool:
+    return name not in rows.table.mapped or not rows.given(name, own=True).all()
 
 
 def _first_errors(rows: Rows, failed: np.ndarray) -> list[str]:

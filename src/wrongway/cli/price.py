@@ -9,6 +9,7 @@ import typer
 
 from wrongway.cli import market_options, options, terminal
 from wrongway.errors import InputError
+from wrongway.tables.names import counted
 from wrongway.tables.reading import Reading
 
 if TYPE_CHECKING:
@@ -156,7 +157,7 @@ def _run(
             from wrongway.book.cluster import cluster_parts
 
             parts = stack.enter_context(cluster_parts(book, wanted, scheduler))
-        tally = _drain(parts, file, book.plan.height)
+        tally = _drain(parts, file, book.table.height)
         book.conclude(tally)
         written = tally.positions
         if file is not None and book.scenarios:
@@ -171,7 +172,7 @@ def _run(
 
         print_summary(book, tally)
     elif output != "-":
-        terminal.note(f"Wrote {written:,} {'row' if written == 1 else 'rows'} to {output}.")
+        terminal.note(f"Wrote {counted(written, 'row')} to {output}.")
     if page is not None:
         terminal.note(f"Wrote the report to {page.path}.")
     return tally
@@ -201,7 +202,7 @@ def _drain(parts: Iterable["Part"], file: "Output | None", height: int) -> "Tall
 
 
 def _introduce(book: "Book", in_summary: bool) -> None:
-    if not book.plan.height:
+    if not book.table.height:
         raise InputError(f"{book.table.name} has a header but no rows. Add a position.")
     for note in book.all_notes():
         if not (in_summary and note == book.plan.choice.reason):

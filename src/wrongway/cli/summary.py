@@ -1,5 +1,7 @@
 """What `wrongway price` prints when it writes no file."""
 
+from dataclasses import fields
+
 import polars as pl
 
 from wrongway.book.batch import AMOUNTS, RESULTS, compared_column
@@ -23,9 +25,9 @@ _MOST_TOTALS = 60
 
 def print_summary(book: Book, tally: Tally) -> None:
     """Print the positions of a small book, and the totals of any."""
-    if book.scenarios:
-        _print_scenarios(tally.scenario_totals())
-    else:
+    if tally.valued and book.scenarios:
+        _print_scenarios(tally)
+    elif tally.valued:
         _print_positions(book, tally)
         if tally.positions > 1:
             _print_totals(tally)
@@ -52,7 +54,9 @@ def _print_positions(book: Book, tally: Tally) -> None:
     if is_whole and book.plan.has_range:
         _print(facts.select(*labels, AMOUNTS[2], *RANGE), "Over the range of correlations")
     if request.greeks:
-        greeks = facts.columns[facts.columns.index("delta") : facts.columns.index("delta") + 10]
+        from wrongway.vulnerable.greeks import Greeks
+
+        greeks = [field.name for field in fields(Greeks)]
         _print(facts.select(*labels, *greeks), f"Greeks{which}")
     if is_whole and book.plan.compared:
         values = {model: compared_column("value", model) for model in book.plan.compared}
@@ -75,11 +79,10 @@ def _print_totals(tally: Tally) -> None:
         _print(tally.compared.frame("model"), "Totals by model, of the positions that it can value")
 
 
-def _print_scenarios(by_issuer: pl.DataFrame) -> None:
-    if by_issuer["issuer"].count():
+def _print_scenarios(tally: Tally) -> None:
+    if (by_issuer := tally.scenario_totals())["issuer"].count():
         _print(by_issuer, "Totals by scenario and issuer")
-    totals = by_issuer.drop("issuer").group_by("scenario", maintain_order=True).sum()
-    _print(totals, "Totals by scenario")
+    _print(tally.scenario_sums(), "Totals by scenario")
 
 
 def _print(frame: pl.DataFrame, title: str, total: bool = False) -> None:

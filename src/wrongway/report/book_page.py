@@ -1,6 +1,7 @@
 """The page of `wrongway price --report`."""
 
 import base64
+import hashlib
 import inspect
 import math
 import re
@@ -54,6 +55,10 @@ def book_page(book: Book, tally: Tally, totals: BookTotals, arguments: Sequence[
         _decimals([total] if total else list(compared.values())),
         book=book.table,
         tables=book.tables,
+        other_files=[
+            (flag, path.name, hashlib.sha256(path.read_bytes()).hexdigest())
+            for flag, path in book.data.other_files.items()
+        ],
         plan=book.plan,
         date=book.plan.request.date,
         notes=book.all_notes(),
@@ -63,14 +68,10 @@ def book_page(book: Book, tally: Tally, totals: BookTotals, arguments: Sequence[
         failed=sum(alike.count for _, alike in failures),
         failures=failures,
         compared=compared,
-        scenarios=_scenarios(tally.scenario_totals()) if book.scenarios else [],
+        scenarios=tally.scenario_sums().to_dicts() if book.scenarios else [],
         models={name: _assumption(model) for name, model in MODELS.items() if name in models},
         **content,
     )
-
-
-def _scenarios(by_issuer: pl.DataFrame) -> list[dict[str, Any]]:
-    return by_issuer.drop("issuer").group_by("scenario", maintain_order=True).sum().to_dicts()
 
 
 def _ranked(totals: pl.DataFrame, by: str) -> list[dict[str, Any]]:

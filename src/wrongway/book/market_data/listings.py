@@ -6,26 +6,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wrongway.book.columns import BY_NAME, CORRELATION_RANGE, CREDIT, MARKET
+from wrongway.book.columns import BY_NAME, CORRELATION_RANGE, CREDIT, MARKET, also
 from wrongway.book.market_data.directory import Directory, folded, lines_by_name
 from wrongway.errors import InputError
 from wrongway.inputs import CORRELATION, RANGES, checked
 from wrongway.tables import Column, Rows
+from wrongway.tables.names import listed
 
-
-def _also(name: str, *aliases: str) -> Column:
-    return replace(BY_NAME[name], aliases=(*BY_NAME[name].aliases, *aliases))
-
-
-_ISSUER = _also("issuer", "name", "firm", "company", "ticker", "id")
+_ISSUER = also("issuer", "name", "firm", "company", "bank", "entity", "ticker", "id")
 _EARLIER_ERROR = Column("error", "text")
 """What `wrongway firm` says of a firm that it could not calibrate."""
-_PAIR_INPUTS = (BY_NAME["correlation"], *CORRELATION_RANGE)
-_SPOT = _also("spot", "price", "close", "last", "Kurs")
+_PAIR_INPUTS = (also("correlation", "rho"), *CORRELATION_RANGE)
+_SPOT = also("spot", "price", "close", "last", "level", "Kurs")
 
 ISSUER_COLUMNS = (_ISSUER, _EARLIER_ERROR, *CREDIT)
 UNDERLYING_COLUMNS = (
-    _also("underlying", "name", "ticker", "id"),
+    also("underlying", "name", "ticker", "symbol", "id"),
     *(_SPOT if column.name == "spot" else column for column in MARKET),
 )
 CORRELATION_COLUMNS = (_ISSUER, BY_NAME["underlying"], *_PAIR_INPUTS)
@@ -55,21 +51,27 @@ def correlations_in(tables: Sequence[Rows]) -> Directory:
     """List correlations, from a line for each pair or from a column for each underlying."""
     keys, entries = ("issuer", "underlying"), []
     for rows in tables:
-        is_long = "underlying" in rows or "correlation" in rows
-        entries += _lines(rows, keys, _PAIR_INPUTS) if is_long else _matrix(rows)
+        entries += _matrix(rows) if is_matrix(rows) else _lines(rows, keys, _PAIR_INPUTS)
     file = " and ".join(rows.table.name for rows in tables)
     return replace(_directory(file, keys, entries), main_input="correlation")
 
 
+def is_matrix(rows: Rows) -> bool:
+    """Whether a table of correlations has names for its headers."""
+    return "correlation" not in rows and not ("issuer" in rows and "underlying" in rows)
+
+
 def _lines(rows: Rows, keys: tuple[str, ...], wanted: Sequence[Column]) -> list[_Entry]:
-    name = rows.table.name
     for key in keys:
         if key not in rows:
-            raise InputError(f"{name} has no column {key!r}, which it is joined by. Add one.")
+            raise rows.table.lacks(key)
     cells = {column.name: _cells(rows, column) for column in wanted if column.name in rows}
     if not cells:
         names = ", ".join(column.name for column in wanted)
-        raise InputError(f"{name} has none of the columns {names}. Add one.")
+        raise InputError(
+            f"{rows.table.name} has none of the columns {names}. "
+            f"Its headers are {listed(rows.table.headers)}. Add one."
+        )
     return [
         _Entry(names, rows.place(i), {n: x[i] for n, x in cells.items()}, _fault(rows, i))
         for names, at in lines_by_name(rows, keys)
@@ -78,20 +80,24 @@ def _lines(rows: Rows, keys: tuple[str, ...], wanted: Sequence[Column]) -> list[
 
 
 def _matrix(rows: Rows) -> list[_Entry]:
-    if "issuer" not in rows or len(rows.table.mapped) < 2:
+    if len(rows.table.mapped) < 2:
         raise InputError(
             f"{rows.table.name} needs the columns issuer, underlying and correlation, or the "
             "column issuer and one for each underlying."
         )
-    lines, entries = lines_by_name(rows, ("issuer",)), []
-    for underlying in [name for name in rows.table.mapped if name != "issuer"]:
+    down = "underlying" if "underlying" in rows else "issuer"
+    lines, entries = lines_by_name(rows, (down,)), []
+    for across in [name for name in rows.table.mapped if name != down]:
         column = rows.fork()
-        cells = _cells(column, rows.table.columns[underlying])
+        cells = _cells(column, rows.table.columns[across])
         entries += [
             _Entry(
-                (*names, underlying), rows.place(i), {"correlation": cells[i]}, _fault(column, i)
+                (name, across) if down == "issuer" else (across, name),
+                rows.place(i),
+                {"correlation": cells[i]},
+                _fault(column, i),
             )
-            for names, at in lines
+            for (name,), at in lines
             for i in at.tolist()
         ]
     return entries

@@ -18,6 +18,7 @@ from wrongway.book.market_data.directory import Directory
 from wrongway.errors import InputError
 from wrongway.numerics.types import Ints
 from wrongway.tables import Column, Kind, Reading, Rows, Table, open_table
+from wrongway.tables.headers import recogniser
 
 if TYPE_CHECKING:
     from wrongway.market.discount_curve import DiscountCurve
@@ -50,6 +51,8 @@ class MarketData:
     directories: list[Directory] = field(default_factory=list)
     tables: dict[str, Table] = field(default_factory=dict)
     """By the flag that names each."""
+    other_files: dict[str, Path] = field(default_factory=dict)
+    """Those that are not tables."""
     warnings: list[str] = field(default_factory=list)
 
     def open(
@@ -110,10 +113,11 @@ def read_market_data(
         ]
         data.directories.append(listings.correlations_in(tables))
     if sources.volatilities is not None:
-        from wrongway.book.market_data.surfaces import COLUMNS, surfaces_in
+        from wrongway.book.market_data.surfaces import COLUMNS, flatness_warnings, surfaces_in
 
         rows = data.open("volatilities", sources.volatilities, COLUMNS, reading)
         data.directories.append(surfaces_in(rows, date))
+        data.warnings += flatness_warnings(rows)
     _read_issuers(data, sources, reading, date)
     if sources.underlyings is not None:
         rows = data.open("underlyings", sources.underlyings, listings.UNDERLYING_COLUMNS, reading)
@@ -135,30 +139,33 @@ def _discount_curve(
     if isinstance(source, DiscountCurve):
         return source if date is None or source.date in (None, date) else source.seen_from(date)
     curve = read_discount_curve(source, date=date, reading=reading, tell=data.warnings.append)
-    is_file = isinstance(source, str | os.PathLike) and Path(source).is_file()
-    if is_file and Path(source).suffix.lower() != ".xml":
-        data.tables["--discount-curve"] = open_table(source, COLUMNS, reading)
+    if isinstance(source, str | os.PathLike) and (path := Path(source).expanduser()).is_file():
+        if path.suffix.lower() == ".xml":
+            data.other_files["--discount-curve"] = path
+        else:
+            data.tables["--discount-curve"] = open_table(source, COLUMNS, reading)
     return curve
 
 
 def _open_correlations(data: MarketData, name: str, source: Any, reading: Reading) -> Rows:
-    """In a matrix, the first column has the issuers, and the other headers are underlyings."""
+    """A matrix has issuers down its first column, unless that is headed as underlyings."""
     rows = data.open(name, source, listings.CORRELATION_COLUMNS, reading)
-    if "underlying" in rows or "correlation" in rows:
+    if not listings.is_matrix(rows):
         return rows
-    issuers = rows.table.mapped.get("issuer", rows.table.headers[0])
-    reading = replace(reading, renames={issuers: "issuer"})
-    return data.open(name, source, [BY_NAME["issuer"]], reading, lambda _: "fraction")
+    down = "underlying" if "underlying" in rows else "issuer"
+    reading = replace(reading, renames={rows.table.mapped.get(down, rows.table.headers[0]): down})
+    return data.open(name, source, [BY_NAME[down]], reading, lambda _: "fraction")
 
 
 def _read_issuers(
     data: MarketData, sources: Sources, reading: Reading, date: datetime.date | None
 ) -> None:
-    """A table of issuers that lists ratings, and no issuers, is one of spreads by rating."""
+    """A table that lists ratings and maturities, and no issuers, is one of spreads by rating."""
     name, ratings = "ratings", sources.ratings
     if sources.issuers is not None:
         rows = data.open("issuers", sources.issuers, listings.ISSUER_COLUMNS, reading)
-        if "issuer" not in rows and "rating" in rows and ratings is None:
+        has_maturity = any(map(recogniser([BY_NAME["maturity"]], reading), rows.table.unread))
+        if "issuer" not in rows and "rating" in rows and has_maturity and ratings is None:
             name, ratings = "issuers", sources.issuers
         else:
             data.directories.append(listings.issuers_in(rows))

@@ -1,12 +1,12 @@
 """Volatility surfaces by underlying, from a table of quotes."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wrongway.book.columns import BY_NAME
+from wrongway.book.columns import also
 from wrongway.book.group import Group
 from wrongway.book.lookup import Lookup
 from wrongway.book.market_data.directory import Directory, first_error, lines_by_name
@@ -16,13 +16,14 @@ from wrongway.inputs import checked, refuse
 from wrongway.market.volatility import VolatilitySurface
 from wrongway.numerics.types import Bools, Floats, Ints
 from wrongway.tables import Column, Rows
+from wrongway.tables.names import listed
 
 COLUMNS = [
-    BY_NAME["underlying"],
-    Column("maturity", "time", aliases=("expiry", "expiry date", "tenor", "term", "Laufzeit")),
-    replace(BY_NAME["strike"], kind="price"),
+    also("underlying", "name", "ticker", "symbol"),
+    also("maturity", "term", "years", "time", "t"),
+    replace(also("strike", "k"), kind="price"),
     Column("moneyness", "fraction"),
-    replace(BY_NAME["volatility"], required=True),
+    also("volatility", "iv"),
 ]
 
 
@@ -54,8 +55,25 @@ class Surfaces:
         return levels
 
 
+def flatness_warnings(rows: Rows) -> Iterator[str]:
+    """Warn if a direction that the surface lacks may stand under a header that is not known."""
+    flat = [name for name in ("underlying", "maturity") if name not in rows]
+    flat += [] if "strike" in rows or "moneyness" in rows else ["strike"]
+    if flat and rows.table.unread:
+        yield (
+            f"{rows.table.name}: the volatility is taken to be the same for every "
+            f"{' and '.join(flat)}. If it depends on {listed(rows.table.unread)}, rename that."
+        )
+
+
 def surfaces_in(rows: Rows, date: datetime.date | None) -> Directory:
     """Read a line for each quote. Without a maturity or a strike column, it is flat that way."""
+    if "volatility" not in rows:
+        raise InputError(
+            f"{rows.table.name} has no column 'volatility'. Its headers are "
+            f"{listed(rows.table.headers)}. Give a line for each quote, under the headers "
+            "underlying, maturity, strike and volatility."
+        )
     keys = ("underlying",) if "underlying" in rows else ()
     lines = lines_by_name(rows, keys)
     zeros = np.zeros(len(rows))
