@@ -40,7 +40,7 @@ def run(trades: int = 100_000, issuers: int = 2_000) -> list[Row]:
 
     def build() -> ww.CreditCurve:
         return ww.cds.bootstrap(
-            date=DATE, tenors=TENORS, spreads=quotes, recovery=RECOVERY, discount=discount
+            date=DATE, tenors=TENORS, spreads=quotes, recovery=RECOVERY, rate=discount
         )
 
     curves = build()

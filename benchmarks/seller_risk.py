@@ -20,7 +20,7 @@ def _simulation() -> Row:
             curve=CreditCurve.flat(0.03, recovery=0.4),
             seller_curve=CreditCurve.flat(0.02, recovery=0.4),
             correlation=0.3,
-            discount=0.04,
+            rate=0.04,
             caplet_volatility=0.2,
             reference_volatility=0.5,
             seller_volatility=0.5,

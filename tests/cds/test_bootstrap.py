@@ -13,7 +13,7 @@ SPREADS = np.array([0.004, 0.005, 0.007, 0.012, 0.015])
 
 
 def build(tenors=TENORS, spreads=SPREADS, **others):
-    others = {"recovery": 0.4, "discount": 0.01} | others
+    others = {"recovery": 0.4, "rate": 0.01} | others
     return cds.bootstrap(date=DATE, tenors=tenors, spreads=spreads, **others)
 
 
@@ -43,7 +43,7 @@ def test_the_widest_and_narrowest_spreads(spreads):
 def test_any_curve_is_found_again_from_its_spreads(hazards, recovery, rate):
     true = CreditCurve(times=build().times, hazard_rates=hazards, recovery=recovery)
     spreads = priced(true, rate=rate).par_spread
-    found = build(spreads=spreads, recovery=recovery, discount=rate)
+    found = build(spreads=spreads, recovery=recovery, rate=rate)
     np.testing.assert_allclose(priced(found, rate=rate).par_spread, spreads, rtol=0, atol=1e-10)
     survival = [curve.survival_probability(true.times) for curve in (found, true)]
     np.testing.assert_allclose(*survival, rtol=0, atol=1e-9)

@@ -83,7 +83,7 @@ def test_markits_layout(command, outside):
     ],
 )
 def test_spellings_of_one_curve(command, quotes):
-    rows, curve = command(FLAT, q=quotes).rows.sort("time"), cds.bootstrap(discount=0.03, **CURVE)
+    rows, curve = command(FLAT, q=quotes).rows.sort("time"), cds.bootstrap(rate=0.03, **CURVE)
     np.testing.assert_allclose(rows["hazard_rate"], curve.hazard_rates, rtol=1e-13)
     survival = np.exp(-np.cumsum(curve.hazard_rates * np.diff(curve.times, prepend=0)))
     np.testing.assert_allclose(rows["survival_probability"], survival)
@@ -93,7 +93,7 @@ def test_spellings_of_one_curve(command, quotes):
 
 @pytest.mark.parametrize("column", ["upfront", "quoted_spread"])
 def test_quotes_against_a_fixed_coupon(command, column):
-    curve = cds.bootstrap(discount=0.03, **CURVE)
+    curve = cds.bootstrap(rate=0.03, **CURVE)
     swaps = cds.Swap(trade_date=DATE, maturity=CURVE["tenors"], coupon=0.05)
     short, long = getattr(cds.value(swaps, 0.03, curve=curve), column)
     quotes = f"tenor,{column},coupon,recovery\n5Y,{long},5%,0.4\n1Y,{short},5%,0.4\n"

@@ -20,15 +20,15 @@ def rates(shift=0.0):
 
 def curve(spread=0.0, rate=0.0, recovery=0.0):
     quotes = {"tenors": TENORS, "spreads": SPREADS + spread, "recovery": 0.4 + recovery}
-    return cds.bootstrap(date=DATE, discount=rates(rate), **quotes)
+    return cds.bootstrap(date=DATE, rate=rates(rate), **quotes)
 
 
 def from_curve(spread=0.0, rate=0.0, recovery=0.0):
-    return {"discount": rates(rate), "curve": curve(spread, rate, recovery)}
+    return {"rate": rates(rate), "curve": curve(spread, rate, recovery)}
 
 
 def from_quote(spread=0.0, rate=0.0, recovery=0.0):
-    return {"discount": rates(rate), "quoted_spread": 0.02 + spread, "recovery": 0.4 + recovery}
+    return {"rate": rates(rate), "quoted_spread": 0.02 + spread, "recovery": 0.4 + recovery}
 
 
 def change(market, **bump):
@@ -63,14 +63,14 @@ def test_an_upfront_has_the_risks_of_its_quoted_spread():
 
 def test_a_curve_of_one_quote_has_that_quotes_risk():
     quotes = {"tenors": [["4Y"], ["6Y"]], "spreads": [0.02], "recovery": 0.4}
-    found = cds.risks(SWAPS, rates(), curve=cds.bootstrap(date=DATE, discount=rates(), **quotes))
+    found = cds.risks(SWAPS, rates(), curve=cds.bootstrap(date=DATE, rate=rates(), **quotes))
     np.testing.assert_allclose(found.spread_risk, change(from_quote, spread=1e-4), atol=1e-6)
 
 
 @pytest.mark.parametrize("level", [0.5, 1.0, 3.0])
 def test_a_distressed_curve_has_nearly_the_risk_of_its_quote(level):
     distressed = cds.bootstrap(
-        date=DATE, tenors=TENORS, spreads=[level] * 5, recovery=0.4, discount=0.03
+        date=DATE, tenors=TENORS, spreads=[level] * 5, recovery=0.4, rate=0.03
     )
     found = cds.risks(SWAPS, 0.03, curve=distressed)
     expected = cds.risks(SWAPS, 0.03, quoted_spread=level, recovery=0.4)
@@ -81,7 +81,7 @@ def test_a_distressed_curve_has_nearly_the_risk_of_its_quote(level):
 
 def test_swaps_that_share_curves_have_the_risks_of_each_alone():
     quotes = {"tenors": TENORS, "spreads": [SPREADS, SPREADS, 2 * SPREADS]}
-    curves = cds.bootstrap(date=DATE, discount=rates(), recovery=[0.4, 0.2, 0.4], **quotes)
+    curves = cds.bootstrap(date=DATE, rate=rates(), recovery=[0.4, 0.2, 0.4], **quotes)
     issuers = np.array([2, 0, 1, 2, 0])
     found = cds.risks(SWAPS, rates(), curve=curves[issuers[:, np.newaxis]]).recovery_risk
     expected = [cds.risks(SWAPS, rates(), curve=curves[i]).recovery_risk for i in issuers]

@@ -6,7 +6,7 @@ from wrongway import CreditCurve, DiscountCurve, InputError, cds
 TIMES = np.array([0.4, 1.0, 2.0, 2.5])
 DISCOUNT = DiscountCurve.from_zero_rates(times=[1, 3], zero_rates=[0.02, 0.05])
 CURVE = CreditCurve(times=[1, 3], hazard_rates=[0.03, 0.12], recovery=0.35)
-MARKET = {"times": TIMES, "curve": CURVE, "discount": DISCOUNT}
+MARKET = {"times": TIMES, "curve": CURVE, "rate": DISCOUNT}
 
 
 def test_the_value_is_the_mean_of_the_cash_flows_over_default_dates():

@@ -29,7 +29,7 @@ def test_with_no_recovery_the_spread_is_the_hazard_rate_even_past_underflow():
 
 def test_period_probabilities_come_back():
     curve = CreditCurve.from_period_probabilities(
-        times=["6M", "2Y", "3Y"], probabilities=[0.1, 0.3, 1.0], recovery=0.4
+        times=["6M", "2Y", "3Y"], default_probabilities=[0.1, 0.3, 1.0], recovery=0.4
     )
     found = curve.forward_default_probability([0, 0.5, 2], [0.5, 2, 3])
     np.testing.assert_allclose(found, [0.1, 0.3, 1.0])

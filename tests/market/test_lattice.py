@@ -4,7 +4,7 @@ from scipy.special import ndtr
 
 from wrongway import InputError
 from wrongway.market.discount_curve import DiscountCurve
-from wrongway.market.lattice import Lattice
+from wrongway.market.lattice import Lattice, expectation, zero_prices
 from wrongway.market.short_rate import Vasicek
 
 CURVE = DiscountCurve.from_zero_rates(times=[1, 3, 10], zero_rates=[-0.005, 0.02, 0.04])
@@ -22,7 +22,7 @@ def tree(**changes):
 def test_it_reprices_its_curve_forward_and_backward(rate, mean_reversion, volatility):
     lattice = tree(rate=rate, mean_reversion=mean_reversion, rate_volatility=volatility)
     times = 0.25 * np.arange(21)
-    backward = [lattice.zero_prices(step, 0)[0] for step in range(21)]
+    backward = [zero_prices(lattice, step, 0)[0] for step in range(21)]
     assert lattice.discount_factor(times) == pytest.approx(rate.discount_factor(times), abs=1e-15)
     assert backward == pytest.approx(rate.discount_factor(times), abs=3e-15)
 
@@ -32,15 +32,15 @@ def test_every_node_has_the_mean_and_variance_of_the_process():
     for at in range(19):
         now, later = (lattice.short_rates(i * step) for i in (at, at + 1))
         now, later = now - now.mean(), later - later.mean()
-        mean = lattice.expectation(later, at)
+        mean = expectation(lattice, later, at)
         assert mean == pytest.approx(now * (1 - a * step), abs=1e-14)
-        assert lattice.expectation(later**2, at) - mean**2 == pytest.approx(0.01**2 * step)
+        assert expectation(lattice, later**2, at) - mean**2 == pytest.approx(0.01**2 * step)
         assert lattice.branches[at].probabilities.min() >= 0
 
 
 def test_a_bond_option_approaches_jamshidians_formula():
     lattice = tree(step=0.01)
-    call = lattice.state_prices[200] @ np.maximum(lattice.zero_prices(500, 200) - 0.88, 0)
+    call = lattice.state_prices[200] @ np.maximum(zero_prices(lattice, 500, 200) - 0.88, 0)
     short, long = CURVE.discount_factor([2, 5])
     deviation = 0.01 * (1 - np.exp(-0.3)) / 0.1 * np.sqrt((1 - np.exp(-0.4)) / 0.2)
     d = np.log(long / (0.88 * short)) / deviation + deviation / 2

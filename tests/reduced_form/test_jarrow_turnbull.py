@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from wrongway import InputError
 from wrongway.market.credit_curve import CreditCurve
 from wrongway.market.discount_curve import DiscountCurve
+from wrongway.market.lattice import zero_prices
 from wrongway.reduced_form import JarrowTurnbull, Lattice, bond_option
 
 CURVE = DiscountCurve.from_zero_rates(times=[1, 5], zero_rates=[0.02, 0.04])
@@ -144,7 +145,7 @@ def test_walking_away_agrees_with_closing_out_only_while_the_counterparty_owes()
 def test_exposure_on_a_lattice_equals_the_sum_over_paths(side, sign):
     issuer = on_lattice(1)
     lattice, defaults = issuer.rate, -np.diff(np.append(1, np.cumprod(1 - DEFAULTS)))
-    zeros = {(j, k): lattice.zero_prices(j, k) for k in range(1, 6) for j in range(k, 6)}
+    zeros = {(j, k): zero_prices(lattice, j, k) for k in range(1, 6) for j in range(k, 6)}
     loss = 0.0
     for probability, nodes, factors in paths(lattice):
         for k in range(1, 6):

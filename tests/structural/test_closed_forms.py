@@ -158,3 +158,9 @@ def test_arrays_equal_scalars_in_any_money_unit(model, terms):
 def test_bad_input_is_named(change, message):
     with pytest.raises(InputError, match=message):
         BriysDeVarenne(**FIRM | {"boundary_fraction": 0.5} | change).value()
+
+
+def test_a_rate_volatility_of_zero_needs_no_drift():
+    firm = {"assets": 100, "asset_volatility": 0.2, "debt": 70, "maturity": 5, "rate": 0.05}
+    still = BriysDeVarenne(**firm, boundary_fraction=0.8, rate_volatility=0)
+    assert still.value() == BriysDeVarenne(**firm, boundary_fraction=0.8).value()

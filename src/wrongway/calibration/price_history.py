@@ -10,6 +10,7 @@ from wrongway.inputs import POSITIVE, checked
 from wrongway.market.dates import as_days, to_dates
 from wrongway.numerics.types import Ints
 from wrongway.tables import Column, Kind, Reading, Rows, Table, read_table
+from wrongway.tables.reading import DateOrder, Decimal
 
 _DATE_HEADERS = (
     *("Datum", "Data", "Fecha", "Exchange Date", "Trade Date", "Dates", "Day", "Handelstag"),
@@ -65,17 +66,30 @@ class PriceHistory:
 
 
 def read_prices(
-    source: Any, *, column: str | None = None, reading: Reading | None = None
+    source: Any,
+    *,
+    column: str | None = None,
+    sheet: str | None = None,
+    decimal: Decimal | None = None,
+    date_order: DateOrder | None = None,
+    encoding: str | None = None,
 ) -> PriceHistory:
     """Read a price history from a file or a data frame.
 
     The prices are those under the header `column`. Without it they are the adjusted close, or
     else the close, or else the only other column. Rows with no price are left out, with a note.
+    The other arguments are the flags of those names.
     """
+    reading = Reading(sheet=sheet, decimal=decimal, date_order=date_order, encoding=encoding)
+    return history_in(source, column, reading)
+
+
+def history_in(source: Any, column: str | None, reading: Reading) -> PriceHistory:
+    """As `read_prices`, with a command's directions for reading."""
     if hasattr(source, "reset_index") and source.index.dtype.kind in "MO":  # pandas, by date
         source = source.rename_axis("date").reset_index()
     preferred = _CLOSES if column is None else [Column(column, required=True)]
-    rows = read_table(source, [_DATE, *preferred], reading or Reading(), others=_other_kind)
+    rows = read_table(source, [_DATE, *preferred], reading, others=_other_kind)
     date = _date_column(rows.table)
     name = _price_column(rows, date, preferred)
     table, header = rows.table, rows.table.mapped[name]

@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wrongway.cds.pricer import Pricer, as_discount, flat
-from wrongway.cds.standard_model import RECOVERY, UPFRONT
+from wrongway.cds.pricer import Pricer, flat
+from wrongway.cds.standard_model import UPFRONT
 from wrongway.cds.swap import maturity_days, schedule_between
 from wrongway.errors import InputError, RowError
-from wrongway.inputs import SPREAD, as_real, checked, common_shape, refuse
+from wrongway.inputs import PARTIAL_RECOVERY, SPREAD, as_real, checked, common_shape, refuse
 from wrongway.market.credit_curve import CreditCurve
 from wrongway.market.dates import DateLike, as_date, as_days, to_date
+from wrongway.market.discounting import as_discount
 from wrongway.numerics.types import Floats, Ints
 
 
@@ -21,7 +22,7 @@ def bootstrap(
     tenors: Any,
     spreads: ArrayLike,
     recovery: ArrayLike,
-    discount: Any,
+    rate: Any,
     upfronts: ArrayLike = 0.0,
     roll: str = "standard",
     holidays: Any = (),
@@ -30,7 +31,7 @@ def bootstrap(
 
     The last axis of `spreads` runs over `tenors`, which may be dates and in any order, and any
     axes before it run over issuers. NaN is a gap. Where a quote has an upfront, its spread is
-    the running coupon. `discount` is as for `value`.
+    the running coupon. `rate` is as for `value`.
 
     A curve that would need a negative hazard rate raises an error that names the tenor.
     """
@@ -48,12 +49,12 @@ def bootstrap(
     points = as_real("upfronts", upfronts)
     common_shape({"spreads": quotes, "upfronts": points})
     points = checked("upfronts", np.where(quoted, points, 0.0), UPFRONT)
-    share = np.asarray(checked("recovery", recovery, RECOVERY))
-    discount = as_discount(discount)
+    share = np.asarray(checked("recovery", recovery, PARTIAL_RECOVERY))
+    discount = as_discount(rate)
     ends = maturity_days(today, names, roll, "tenors")
     issuers = common_shape(
         {"tenors": ends[..., 0], "spreads": np.asarray(points)[..., 0]}
-        | {"recovery": share, "discount": discount}
+        | {"recovery": share, "rate": discount}
     )
     shape = (*issuers, names.shape[-1])
     order = np.broadcast_to(np.argsort(ends, kind="stable"), shape)

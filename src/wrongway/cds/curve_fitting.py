@@ -102,7 +102,7 @@ def fit_curves(
             spreads=spreads[at],
             upfronts=_upfronts(table.quotes, quotes[at], swaps, rates, recoveries),
             recovery=recoveries,
-            discount=rates,
+            rate=rates,
             roll=roll,
             holidays=holidays,
         )

@@ -7,9 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wrongway.cds.pricer import as_discount
 from wrongway.errors import InputError
-from wrongway.inputs import RATE, Range, common_shape, one_number
+from wrongway.inputs import Range, common_shape
 from wrongway.market.credit_curve import CreditCurve
 from wrongway.market.discount_curve import DiscountCurve
 from wrongway.market.discounting import refuse_mixed_dates
@@ -63,14 +62,6 @@ def reached(survival: Floats) -> Floats:
     return previous(np.cumprod(survival, axis=0, dtype=np.float64), 1.0)
 
 
-def one_discount_curve(discount: Any) -> DiscountCurve:
-    """Accept a `DiscountCurve`, a QuantLib curve, or one flat continuous rate."""
-    found = as_discount(discount)
-    if isinstance(found, DiscountCurve):
-        return found
-    return DiscountCurve.flat(one_number("discount", found, RATE))
-
-
 def check_credit_curve(name: str, curve: object) -> CreditCurve:
     """Return `curve`, once it is known to be one."""
     if not isinstance(curve, CreditCurve):
@@ -87,5 +78,5 @@ def contract_shape(
     """Check that the curves start on one date, and find the shape that all broadcast to."""
     for name, curve in credit.items():
         check_credit_curve(name, curve)
-    refuse_mixed_dates(**credit, discount=discount)
+    refuse_mixed_dates(**credit, rate=discount)
     return common_shape({name: curve.times[..., 0] for name, curve in credit.items()} | inputs)

@@ -7,8 +7,7 @@ import numpy as np
 
 from wrongway.cds import legs as kernels
 from wrongway.cds.swap import Schedule
-from wrongway.inputs import RATE, checked, refuse
-from wrongway.market import quantlib
+from wrongway.inputs import refuse
 from wrongway.market.dates import DAYS_A_YEAR, EPOCH, to_dates
 from wrongway.market.discount_curve import DiscountCurve
 from wrongway.numerics.types import Floats, Ints, Real
@@ -33,15 +32,6 @@ class Legs:
     def par_spread(self, recovery: Real) -> Floats:
         """The coupon at which the upfront is 0."""
         return np.asarray((1 - recovery) * self.protection / self.annuity)
-
-
-def as_discount(given: Any) -> DiscountCurve | Real:
-    """Accept a `DiscountCurve`, a QuantLib curve, or flat continuous rates."""
-    if isinstance(given, DiscountCurve):
-        return given
-    if quantlib.is_curve(given):
-        return DiscountCurve.from_quantlib(given)
-    return checked("discount", given, RATE)
 
 
 def days_since(start: Any, today: Ints, what: str) -> Ints:

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from wrongway.cds.quote_columns import COLUMNS, LABELS, header_tenor, tenor_kind
 from wrongway.cds.spread_units import LEAST_COUPON, check_unit, spreads_in, upfronts_in, with_unit
-from wrongway.cds.standard_model import COUPON, RECOVERY, UPFRONT
+from wrongway.cds.standard_model import COUPON, UPFRONT
 from wrongway.errors import InputError
-from wrongway.inputs import RATE, SPREAD, Range, checked
+from wrongway.inputs import PARTIAL_RECOVERY, RATE, SPREAD, Range, checked
 from wrongway.market.dates import NO_DAY, spell_ends, to_date
 from wrongway.market.discount_table import doubt_rates
 from wrongway.numerics.types import Floats, Ints
@@ -264,7 +264,7 @@ def _recoveries(rows: Rows, set_of_row: Ints, count: int) -> Floats:
     """Return each set's one recovery, which may be written on any of its rows."""
     given = rows.numbers("recovery", default=np.nan)
     stated = np.flatnonzero(~np.isnan(given))
-    _check(rows, "recovery", given, RECOVERY)
+    _check(rows, "recovery", given, PARTIAL_RECOVERY)
     recovery = np.full(count, np.nan)
     sets, first = np.unique(set_of_row[stated], return_index=True)
     recovery[sets] = given[stated[first]]

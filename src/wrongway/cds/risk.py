@@ -56,7 +56,7 @@ class SwapRisks:
 
 def risks(
     swap: Swap,
-    discount: Any,
+    rate: Any,
     *,
     quoted_spread: ArrayLike | None = None,
     upfront: ArrayLike | None = None,
@@ -65,7 +65,7 @@ def risks(
     date: Any = None,
 ) -> SwapRisks:
     """Measure the risks of swaps. The arguments are those of `value`."""
-    held = position_of(swap, discount, quoted_spread, upfront, curve, recovery, date)
+    held = position_of(swap, rate, quoted_spread, upfront, curve, recovery, date)
     market = _Quote(held) if curve is None else _Curves(held, curve, swap.holidays)
     size = held.sign * held.notional
     base = market.upfront(0.0, 0.0, 0.0)
@@ -171,9 +171,8 @@ def _kinds(curve: CreditCurve) -> Ints:
     """Number the flattened curves so that equal ones, as `curves[issuers]` gives, are alike."""
     points = [curve.times, curve.hazard_rates, np.asarray(curve.recovery)[..., np.newaxis]]
     each = np.ascontiguousarray(np.concatenate(points, axis=-1))
-    return np.unique(each.view(f"V{each.itemsize * each.shape[-1]}").ravel(), return_inverse=True)[
-        1
-    ]
+    as_bytes = each.view(f"V{each.itemsize * each.shape[-1]}").ravel()
+    return np.unique(as_bytes, return_inverse=True)[1]
 
 
 def _raised(recovery: Floats, bump: float) -> Floats:

@@ -8,16 +8,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wrongway.cds.pricer import Legs, Pricer, as_discount, days_since, flat
+from wrongway.cds.pricer import Legs, Pricer, days_since, flat
 from wrongway.cds.swap import SIDES, Schedule, Swap, choice, schedule_of
 from wrongway.errors import InputError
-from wrongway.inputs import POSITIVE, SPREAD, Range, checked, common_shape, plain, refuse
+from wrongway.inputs import (
+    PARTIAL_RECOVERY,
+    POSITIVE,
+    SPREAD,
+    Range,
+    checked,
+    common_shape,
+    plain,
+    refuse,
+)
 from wrongway.market.credit_curve import CreditCurve
 from wrongway.market.dates import DAYS_A_YEAR, Dates, to_date, to_dates
 from wrongway.market.discount_curve import DiscountCurve
+from wrongway.market.discounting import as_discount
 from wrongway.numerics.types import Floats, Ints, Real
 
-RECOVERY = Range(0.0, 1 - 1e-9, "from 0 to below 1", "")
 COUPON = Range(0.0, SPREAD.high, SPREAD.words, " a year")
 UPFRONT = Range(-10.0, 1.0, "a share of the notional, at most 1", "")
 NOTIONAL = Range(POSITIVE.low, POSITIVE.high, "above 0: side says who bought the protection")
@@ -49,9 +58,10 @@ class Position:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SwapValue:
-    """The settlement amounts are the protection buyer's, whichever `side` is held.
+    """What swaps are worth, and what changes hands when they are traded.
 
-    So a positive amount is paid by the buyer, as on the market's calculators.
+    The settlement amounts are the protection buyer's, whichever `side` is held. So a positive
+    amount is paid by the buyer, as on the market's calculators.
     """
 
     clean_upfront: Real
@@ -133,7 +143,7 @@ class SwapValue:
 
 def value(
     swap: Swap,
-    discount: Any,
+    rate: Any,
     *,
     quoted_spread: ArrayLike | None = None,
     upfront: ArrayLike | None = None,
@@ -143,11 +153,11 @@ def value(
 ) -> SwapValue:
     """Value swaps from one of `quoted_spread`, `upfront` (a share of notional) or a credit `curve`.
 
-    `discount` is a `DiscountCurve`, a QuantLib curve or a flat continuous rate. A quote needs a
+    `rate` is a `DiscountCurve`, a QuantLib curve or a flat continuous rate. A quote needs a
     `recovery`. With a curve it is the curve's own, unless another is given for the payout.
     `date` is the valuation date, and is otherwise each swap's trade date.
     """
-    held = position_of(swap, discount, quoted_spread, upfront, curve, recovery, date)
+    held = position_of(swap, rate, quoted_spread, upfront, curve, recovery, date)
     clean = held.notional * held.upfront
     accrued = held.notional * held.coupon * flat(held.schedule.accrued_days, held.shape) / 360
     legs = held.legs
@@ -166,7 +176,7 @@ def value(
 
 def position_of(
     swap: Swap,
-    discount: Any,
+    rate: Any,
     quoted_spread: ArrayLike | None = None,
     upfront: ArrayLike | None = None,
     curve: CreditCurve | None = None,
@@ -188,25 +198,21 @@ def position_of(
         "coupon": checked("coupon", swap.coupon, COUPON),
         "notional": checked("notional", swap.notional, NOTIONAL),
         "side": 1.0 - 2.0 * choice("side", swap.side, SIDES),
-        "recovery": checked("recovery", recovery, RECOVERY),
+        "recovery": checked("recovery", recovery, PARTIAL_RECOVERY),
     }
     if quoted_spread is not None:
         terms["quoted_spread"] = checked("quoted_spread", quoted_spread, SPREAD)
     if upfront is not None:
         terms["upfront"] = checked("upfront", upfront, UPFRONT)
-    schedule, discount = schedule_of(swap, date), as_discount(discount)
-    others = {"the dates": schedule.today, "discount": discount}
+    schedule, discount = schedule_of(swap, date), as_discount(rate)
+    others = {"the dates": schedule.today, "rate": discount}
     shape = common_shape(terms | others | {"curve": curve and curve.times[..., 0]})
     rows = {name: flat(term, shape) for name, term in terms.items()}
     coupon, recovery = rows["coupon"], rows["recovery"]
     pricer = Pricer.of(schedule, discount, shape)
     hazard = None
     if curve is not None:
-        width = curve.times.shape[-1]
-        times, hazards = (
-            flat(x, x.shape).reshape(-1, width) for x in (curve.times, curve.hazard_rates)
-        )
-        legs = pricer.legs(times, hazards, *curve_rows(curve, schedule, shape))
+        legs = pricer.legs(*curve_points(curve), *curve_rows(curve, schedule, shape))
     elif upfront is not None:
         hazard, legs = _from_upfront(pricer, shape, recovery, coupon, rows["upfront"])
     else:
@@ -227,6 +233,13 @@ def position_of(
         else legs.par_spread(recovery),
         flat_hazard=hazard,
     )
+
+
+def curve_points(curve: CreditCurve) -> tuple[Floats, Floats]:
+    """Return the times and the hazard rates, with a contiguous row for each curve."""
+    shape, width = curve.times.shape, curve.times.shape[-1]
+    times, hazards = (flat(x, shape).reshape(-1, width) for x in (curve.times, curve.hazard_rates))
+    return times, hazards
 
 
 def curve_rows(

@@ -9,13 +9,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from wrongway.cds.pricer import as_discount
 from wrongway.cds.swap import ROLLS
 from wrongway.errors import InputError
 from wrongway.inputs import chosen
 from wrongway.market.dates import NO_DAY, as_days, to_date
 from wrongway.market.discount_curve import DiscountCurve
 from wrongway.market.discount_table import read_discount_curve
+from wrongway.market.discounting import as_discount
 from wrongway.market.quantlib import CENTRES, BusinessDays
 from wrongway.numerics.types import Ints
 from wrongway.tables import Column, Reading, parse_date, read_table
@@ -60,7 +60,7 @@ class TableMarket:
         elif discount is not None:
             discount = as_discount(discount)
             if isinstance(discount, np.ndarray):
-                raise InputError("discount: give one rate, or make the rates a column rate.")
+                raise InputError("discount_curve: give one rate, or make the rates a column rate.")
         dated = discount.date if isinstance(discount, DiscountCurve) else None
         if dated and days.size and dated < (last := to_date(days[-1])):
             warn(f"The discount curve is of {dated}. Its forward rates are used up to {last}.")

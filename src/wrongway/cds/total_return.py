@@ -14,10 +14,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wrongway.cds.periods import Periods, contract_shape, one_discount_curve, previous, reached
+from wrongway.cds.periods import Periods, contract_shape, previous, reached
 from wrongway.errors import InputError
 from wrongway.inputs import RATE, Range, checked, plain
 from wrongway.market.credit_curve import CreditCurve
+from wrongway.market.discounting import one_discount_curve
 from wrongway.numerics.types import Real
 
 PRICE = Range(1e-6, 5.0, "above 0 and at most 5 times the face value", "")
@@ -38,7 +39,7 @@ def value_total_return_swap(
     *,
     times: ArrayLike,
     curve: CreditCurve,
-    discount: Any,
+    rate: Any,
     initial_price: ArrayLike,
     coupon: ArrayLike,
     funding_spread: ArrayLike = 0.0,
@@ -48,7 +49,7 @@ def value_total_return_swap(
     """Value a swap whose periods end after `times` years.
 
     Args:
-        discount: A `DiscountCurve`, a QuantLib curve or a flat continuous rate.
+        rate: A `DiscountCurve`, a QuantLib curve or a flat continuous rate.
         curve: The default risk and recovery of the bond's issuer.
         initial_price: The bond's price when the swap was struck, per unit of face value.
         coupon: The bond's yearly coupon, or for a `floating` bond its margin.
@@ -58,15 +59,15 @@ def value_total_return_swap(
     for name, flag in (("floating", floating), ("coupon_on_default", coupon_on_default)):
         if not isinstance(flag, bool | np.bool_):
             raise InputError(f"{name}: {flag!r:.60} is not allowed. Give True or False.")
-    discount = one_discount_curve(discount)
+    discount = one_discount_curve(rate)
     price = checked("initial_price", initial_price, PRICE)
-    rate = checked("coupon", coupon, RATE if floating else None)
+    yearly = checked("coupon", coupon, RATE if floating else None)
     spread = checked("funding_spread", funding_spread, RATE)
     shape = contract_shape(
         discount,
         {"curve": curve},
         initial_price=price,
-        coupon=rate,
+        coupon=yearly,
         funding_spread=spread,
     )
     periods = Periods.ending_at(times, discount, shape)
@@ -75,7 +76,7 @@ def value_total_return_swap(
     starts = reached(1 - defaults)
     finishes = starts * (1 - defaults)
 
-    coupons = rate * periods.lengths
+    coupons = yearly * periods.lengths
     if floating:
         coupons = coupons + previous(factors, 1.0) / factors - 1
     income = coupons * (starts if coupon_on_default else finishes)

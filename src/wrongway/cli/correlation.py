@@ -43,12 +43,13 @@ def correlation(
     """
     import polars as pl
 
-    from wrongway.calibration import estimate_correlation, read_prices
+    from wrongway.calibration import estimate_correlation
+    from wrongway.calibration.price_history import history_in
     from wrongway.tables import parse_date
 
     readings = _for_each([issuer_prices, underlying_prices], reading)
-    first = read_prices(issuer_prices, column=issuer_column, reading=readings[0])
-    second = read_prices(underlying_prices, column=underlying_column, reading=readings[1])
+    first = history_in(issuer_prices, issuer_column, readings[0])
+    second = history_in(underlying_prices, underlying_column, readings[1])
     for note in (*first.notes, *second.notes):
         terminal.note(note)
     found = estimate_correlation(

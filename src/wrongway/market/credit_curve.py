@@ -77,15 +77,15 @@ class CreditCurve:
         cls,
         *,
         times: Any,
-        probabilities: ArrayLike,
+        default_probabilities: ArrayLike,
         recovery: ArrayLike,
         date: DateLike | None = None,
     ) -> Self:
         """The curve with these chances of default in each period, given survival to its start."""
         start = None if date is None else as_date("date", date)
         years = np.atleast_1d(years_after(start, "times", times))
-        chances = np.atleast_1d(checked("probabilities", probabilities, SHARE))
-        common_shape({"times": years, "probabilities": chances})
+        chances = np.atleast_1d(checked("default_probabilities", default_probabilities, SHARE))
+        common_shape({"times": years, "default_probabilities": chances})
         with np.errstate(divide="ignore"):
             integrals = np.minimum(-np.log1p(-chances), CERTAIN_DEFAULT)
         hazards = integrals / period_lengths(years)

@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias, runtime_checkable
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,16 +35,30 @@ class _FlatRates:
         return plain(np.exp(-self.rate * years))
 
 
-def discounting(rate: ArrayLike | Discounting) -> Discounting:
-    """Return the discount factors of `rate`. An array of rates broadcasts against the times."""
-    if isinstance(rate, Discounting):
+def as_discount(rate: Any) -> DiscountCurve | Real:
+    """Accept a `DiscountCurve`, a QuantLib curve, or flat continuous rates."""
+    if isinstance(rate, DiscountCurve):
         return rate
     if "QuantLib" in sys.modules:  # Otherwise it is no QuantLib curve, and the import is spared.
         from wrongway.market import quantlib
 
         if quantlib.is_curve(rate):
             return DiscountCurve.from_quantlib(rate)
-    return _FlatRates(checked("rate", rate))
+    return checked("rate", rate)
+
+
+def one_discount_curve(rate: Any) -> DiscountCurve:
+    """As `as_discount`, for a model that needs the points of one curve."""
+    found = as_discount(rate)
+    if isinstance(found, DiscountCurve):
+        return found
+    return DiscountCurve.flat(one_number("rate", found))
+
+
+def discounting(rate: ArrayLike | Discounting) -> Discounting:
+    """Return the discount factors of `rate`. An array of rates broadcasts against the times."""
+    found = rate if isinstance(rate, Discounting) else as_discount(rate)
+    return found if isinstance(found, Discounting) else _FlatRates(found)
 
 
 def one_curve(rate: Rate) -> Discounting:

@@ -60,12 +60,12 @@ class Lattice:
         step = one_number("step", step, LENGTH)
         steps = whole_steps("maturity", checked("maturity", maturity, LENGTH), step, MOST_STEPS)
         curve = one_curve(rate)
-        zero_prices = curve.discount_factor(step * np.arange(1, steps + 1))
+        targets = curve.discount_factor(step * np.arange(1, steps + 1))
         spacing = one_number("rate_volatility", rate_volatility) * math.sqrt(3 * step)
         branches = _trinomial(one_number("mean_reversion", mean_reversion), step, steps)
 
         discounts, state_prices = [], np.ones(1)
-        for zero_price, onward in zip(np.asarray(zero_prices), branches, strict=True):
+        for zero_price, onward in zip(np.asarray(targets), branches, strict=True):
             tilt = _tilt(len(state_prices) // 2, spacing * step)
             discounts.append(tilt * (zero_price / (state_prices @ tilt)))
             state_prices = _spread_out(state_prices * discounts[-1], onward)
@@ -103,52 +103,16 @@ class Lattice:
 
     def short_rates(self, time: float) -> Floats:
         """The continuous rate at each node at `time`, for the step that starts there."""
-        start = self.steps_to("time", time)
-        self._refuse_beyond("time", time + self.step)
+        start = steps_to(self, "time", time)
+        _refuse_beyond(self, "time", time + self.step)
         return np.asarray(-np.log(self.discounts[start]) / self.step)
 
     def discount_factor(self, time: ArrayLike) -> Real:
         """Today's value of 1 paid after `time` years: log-linear between steps."""
         years = checked("time", time, NON_NEGATIVE)
-        self._refuse_beyond("time", years)
+        _refuse_beyond(self, "time", years)
         logs = self._log_zero_prices
         return plain(np.exp(np.interp(years / self.step, np.arange(len(logs)), logs)))
-
-    def steps_to(self, name: str, time: ArrayLike) -> int:
-        """How many steps lead to `time`, which must be on the tree."""
-        self._refuse_beyond(name, checked(name, time, NON_NEGATIVE))
-        return whole_steps(name, time, self.step, len(self.discounts))
-
-    def expectation(self, values: Floats, at: int) -> Floats:
-        """The mean at each node of step `at` of the next step's `values`, a row for each node."""
-        onward = self.branches[at]
-        return np.asarray(
-            np.einsum("nb,nb...->n...", onward.probabilities, values[onward.children])
-        )
-
-    def roll_back(self, values: Floats, start: int, end: int) -> Floats:
-        """The value at the nodes of step `end` of `values` paid at the later step `start`."""
-        for at in range(start - 1, end - 1, -1):
-            values = (self.expectation(values, at).T * self.discounts[at]).T
-        return values
-
-    def zero_prices(self, paid: int, at: int) -> Floats:
-        """The value at the nodes of step `at` of 1 paid at step `paid`."""
-        return self.roll_back(np.ones(len(self.state_prices[paid])), paid, at)
-
-    def transfers(self, start: int, end: int) -> tuple[Ints, Ints, Floats]:
-        """Each pair of nodes that a path joins, one at step `start` and one at step `end`, and the
-        value at the first of 1 paid at the second."""
-        from scipy.sparse import csr_array, eye_array
-
-        prices = eye_array(len(self.discounts[start]), format="csr")
-        for at in range(start, end):
-            onward = self.branches[at]
-            worth = self.discounts[at][:, None] * onward.probabilities
-            row_starts = np.arange(0, worth.size + 1, worth.shape[1])
-            prices = prices @ csr_array((worth.ravel(), onward.children.ravel(), row_starts))
-        pairs = prices.tocoo()
-        return pairs.row.astype(np.int64), pairs.col.astype(np.int64), pairs.data
 
     @cached_property
     def state_prices(self) -> tuple[Floats, ...]:
@@ -162,16 +126,56 @@ class Lattice:
     def _log_zero_prices(self) -> Floats:
         return np.log([prices.sum() for prices in self.state_prices])
 
-    def _refuse_beyond(self, name: str, years: Real) -> None:
-        refuse(
-            years > self.maturity + ROUNDING,
-            f"{name}: {{years:g}} years is past the lattice's end at {self.maturity:g}. "
-            "Build it to a later maturity.",
-            years=years,
-        )
-
     def __repr__(self) -> str:
         return f"Lattice(step={self.step:g}, maturity={self.maturity:g})"
+
+
+def steps_to(lattice: Lattice, name: str, time: ArrayLike) -> int:
+    """How many steps lead to `time`, which must be on the tree."""
+    _refuse_beyond(lattice, name, checked(name, time, NON_NEGATIVE))
+    return whole_steps(name, time, lattice.step, len(lattice.discounts))
+
+
+def expectation(lattice: Lattice, values: Floats, at: int) -> Floats:
+    """The mean at each node of step `at` of the next step's `values`, a row for each node."""
+    onward = lattice.branches[at]
+    return np.asarray(np.einsum("nb,nb...->n...", onward.probabilities, values[onward.children]))
+
+
+def roll_back(lattice: Lattice, values: Floats, start: int, end: int) -> Floats:
+    """The value at the nodes of step `end` of `values` paid at the later step `start`."""
+    for at in range(start - 1, end - 1, -1):
+        values = (expectation(lattice, values, at).T * lattice.discounts[at]).T
+    return values
+
+
+def zero_prices(lattice: Lattice, paid: int, at: int) -> Floats:
+    """The value at the nodes of step `at` of 1 paid at step `paid`."""
+    return roll_back(lattice, np.ones(len(lattice.state_prices[paid])), paid, at)
+
+
+def transfers(lattice: Lattice, start: int, end: int) -> tuple[Ints, Ints, Floats]:
+    """Each pair of nodes that a path joins, one at step `start` and one at step `end`, and the
+    value at the first of 1 paid at the second."""
+    from scipy.sparse import csr_array, eye_array
+
+    prices = eye_array(len(lattice.discounts[start]), format="csr")
+    for at in range(start, end):
+        onward = lattice.branches[at]
+        worth = lattice.discounts[at][:, None] * onward.probabilities
+        row_starts = np.arange(0, worth.size + 1, worth.shape[1])
+        prices = prices @ csr_array((worth.ravel(), onward.children.ravel(), row_starts))
+    pairs = prices.tocoo()
+    return pairs.row.astype(np.int64), pairs.col.astype(np.int64), pairs.data
+
+
+def _refuse_beyond(lattice: Lattice, name: str, years: Real) -> None:
+    refuse(
+        years > lattice.maturity + ROUNDING,
+        f"{name}: {{years:g}} years is past the lattice's end at {lattice.maturity:g}. "
+        "Build it to a later maturity.",
+        years=years,
+    )
 
 
 def _spread_out(weights: Floats, onward: Branches) -> Floats:

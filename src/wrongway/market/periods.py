@@ -1,5 +1,7 @@
 """The periods and steps of models that move in discrete time."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -61,3 +63,9 @@ def whole_steps(name: str, time: ArrayLike, step: float, most: int) -> int:
             f"{most:,} steps. Lengthen the step."
         )
     return steps
+
+
+def coupon_times(maturity: float, frequency: float) -> Floats:
+    """The rising times of equal coupons, counted back from maturity."""
+    count = max(math.ceil(maturity * frequency - 1e-9), 1)
+    return maturity - np.arange(count)[::-1] / frequency

@@ -9,7 +9,6 @@ from wrongway.reduced_form.desk import (
     asset_swap_basis,
     binomial_defaults,
     credit_triangle,
-    euler_step,
     hedging_range,
 )
 from wrongway.reduced_form.duffie_singleton import DuffieSingleton
@@ -41,7 +40,6 @@ __all__ = [
     "asset_swap_basis",
     "binomial_defaults",
     "credit_triangle",
-    "euler_step",
     "hedging_range",
     "read_ratings",
 ]

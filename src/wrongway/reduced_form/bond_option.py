@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wrongway.market.credit_curve import CreditCurve
-from wrongway.market.lattice import Lattice
+from wrongway.market.lattice import Lattice, roll_back, zero_prices
 from wrongway.numerics.types import Floats, Ints
 
 MOST_PATHS = 100_000
@@ -37,10 +37,10 @@ class BondOptions:
         nodes = len(lattice.state_prices[later[-1]])
         bond = np.full(nodes, issuer.survival_probability(lattice.step * later[-1]))
         for k in range(len(steps) - 1, len(earlier), -1):
-            bond = lattice.roll_back(bond + self._recovery * defaults[k], steps[k], steps[k - 1])
+            bond = roll_back(lattice, bond + self._recovery * defaults[k], steps[k], steps[k - 1])
         self._surviving_bond = bond
         """Its price at each node at expiry, times the probability of survival."""
-        self._awaited_recovery = self._recovery * lattice.zero_prices(later[0], expiry)
+        self._awaited_recovery = self._recovery * zero_prices(lattice, later[0], expiry)
 
     def value(self, sign: float, strike: float) -> float:
         """Today's value of the call (`sign` 1) or the put (-1)."""
@@ -59,7 +59,7 @@ class BondOptions:
         if not self._reinvested:
             return 0.0
         lattice, total = self._lattice, 0.0
-        lowest, highest, zero_prices = self._outlook()
+        lowest, highest, mean = self._outlook()
         node, amount, weight = np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0)
         for at in range(min(self._reinvested), self._expiry + 1):
             if at in self._reinvested:
@@ -69,7 +69,7 @@ class BondOptions:
                 weight = np.append(weight, prices * self._reinvested[at])
 
             settled = (amount <= strike * lowest[at][node]) | (amount >= strike * highest[at][node])
-            gain = sign * (amount - strike * zero_prices[at][node])
+            gain = sign * (amount - strike * mean[at][node])
             total += float(weight[settled] @ np.maximum(gain[settled], 0.0))
             live = ~settled & (weight > 0)
             if not live.any():
@@ -91,7 +91,7 @@ class BondOptions:
             children, discount = self._lattice.branches[at].children, self._lattice.discounts[at]
             lowest[at] = discount * lowest[at + 1][children].min(axis=1)
             highest[at] = discount * highest[at + 1][children].max(axis=1)
-            mean[at] = self._lattice.roll_back(mean[at + 1], at + 1, at)
+            mean[at] = roll_back(self._lattice, mean[at + 1], at + 1, at)
         return lowest, highest, mean
 
 

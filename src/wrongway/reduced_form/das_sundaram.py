@@ -57,9 +57,9 @@ class LogitDefault:
         """The probabilities and the recovery at nodes with this short `rate` and `spread`."""
         r, s = checked("rate", rate, RATE), checked("spread", spread)
         common_shape({"rate": r, "spread": s})
-        return self.split(r, s, one_number("step", step, LENGTH))
+        return self._split(r, s, one_number("step", step, LENGTH))
 
-    def split(self, rate: Real, spread: Real, step: float, place: str = "") -> NodeDefault:
+    def _split(self, rate: Real, spread: Real, step: float, place: str = "") -> NodeDefault:
         """As `at`, for a tree's own nodes. `place` says in a message where they are."""
         a, b, c = (
             one_number(name, getattr(self, name), FINITE)
@@ -149,7 +149,7 @@ class DasSundaram:
                     "which would need a recovery above 1. Lower it, or lengthen the step."
                 )
             try:
-                node = default.split(rate, spread, tree.step, place)
+                node = default._split(rate, spread, tree.step, place)
             except RowError as error:
                 raise InputError(error.explain(int(error.bad.argmax()))) from None
             paid = alive[reached] * np.exp(-rate * tree.step)

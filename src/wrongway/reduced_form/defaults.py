@@ -1,4 +1,4 @@
-"""What the models share about default: recovery, its probabilities, and its cost."""
+"""What the models share about default: its probabilities, and its cost."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,6 @@ import numpy as np
 
 from wrongway.inputs import plain
 from wrongway.numerics.types import Floats, Real
-
-"""Where default is inferred from a price, it must lose something."""
 
 
 def conditional(cumulative: Floats) -> Floats:

@@ -11,10 +11,8 @@ from numpy.typing import ArrayLike
 
 from wrongway.errors import InputError
 from wrongway.inputs import (
-    FINITE,
     NON_NEGATIVE,
     PARTIAL_RECOVERY,
-    RATE,
     SPREAD,
     Range,
     checked,
@@ -25,7 +23,7 @@ from wrongway.inputs import (
     refuse,
 )
 from wrongway.market.discounting import Rate, one_curve
-from wrongway.market.periods import LENGTH, per_period, period_ends
+from wrongway.market.periods import per_period, period_ends
 from wrongway.numerics.types import Floats, Real
 
 _SIGNED_SPREAD = Range(-1.0, 5.0, "from -1 to 5", " a year")
@@ -172,22 +170,3 @@ def binomial_defaults(
     for k in reversed(range(len(ends))):
         remaining[k] = (premium[k] + (1 - probabilities[k]) * remaining[k + 1]) / growth[k]
     return BinomialDefaults(default_probabilities=probabilities, remaining_premiums=remaining[:-1])
-
-
-def euler_step(
-    *, spot: ArrayLike, drift: ArrayLike, volatility: ArrayLike, step: ArrayLike, draw: ArrayLike
-) -> Real:
-    """One sampled step of a geometric Brownian motion, for a standard normal `draw`.
-
-    It is the first-order scheme, so a long step and a low draw can take it below zero.
-    """
-    named = {
-        "spot": checked("spot", spot),
-        "drift": checked("drift", drift, RATE),
-        "volatility": checked("volatility", volatility),
-        "step": checked("step", step, LENGTH),
-        "draw": checked("draw", draw, FINITE),
-    }
-    common_shape(named)
-    s, mu, sigma, dt, z = named.values()
-    return plain(s * (1 + mu * dt + sigma * z * np.sqrt(dt)))

@@ -91,4 +91,6 @@ class DuffieSingleton:
         probabilities = per_period("default_probabilities", given, len(ends), SHARE)
         losses = probabilities * (1 - per_period("recovery", self.recovery, len(ends)))
         refuse_after(ends, "maturity", years)
-        return CreditCurve.from_period_probabilities(times=ends, probabilities=losses, recovery=0)
+        return CreditCurve.from_period_probabilities(
+            times=ends, default_probabilities=losses, recovery=0
+        )

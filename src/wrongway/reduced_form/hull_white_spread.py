@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from wrongway.inputs import RANGES, chosen, one_number, plain
 from wrongway.market.discounting import Rate, one_curve, refuse_mixed_dates
-from wrongway.market.lattice import MOST_STEPS, Lattice
+from wrongway.market.lattice import MOST_STEPS, Lattice, expectation, steps_to
 from wrongway.market.periods import LENGTH, whole_steps
 from wrongway.numerics.types import Floats, Real
 from wrongway.reduced_form.spread_option import SpreadOption, Terms, terms_of
@@ -54,12 +54,12 @@ class HullWhiteSpread:
     def _roll_back(
         self, lattice: Lattice, terms: Terms, maturity: float, strikes: Floats, american: bool
     ) -> Floats:
-        steps = lattice.steps_to("maturity", maturity)
+        steps = steps_to(lattice, "maturity", maturity)
         times = lattice.step * np.arange(steps + 1)
         factors = np.asarray(one_curve(self.rate).discount_factor(times))
         values = terms.payoff(self._quoted(lattice, steps), strikes)
         for at in reversed(range(steps)):
-            values = lattice.expectation(values, at) * (factors[at + 1] / factors[at])
+            values = expectation(lattice, values, at) * (factors[at + 1] / factors[at])
             if american:
                 values = np.maximum(values, terms.payoff(self._quoted(lattice, at), strikes))
         return np.asarray(values[0])

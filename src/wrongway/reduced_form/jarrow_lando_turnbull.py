@@ -11,7 +11,7 @@ from wrongway.inputs import PARTIAL_RECOVERY, RANGES, chosen, one_number
 from wrongway.market.discounting import Rate, one_curve
 from wrongway.market.periods import LENGTH
 from wrongway.numerics.types import Bools, Floats
-from wrongway.reduced_form.ratings import TransitionMatrix
+from wrongway.reduced_form.ratings import TransitionMatrix, periods_in
 from wrongway.reduced_form.spreads import Spread, zero_spreads
 
 Method: TypeAlias = Literal["horizon", "chained"]
@@ -63,7 +63,7 @@ class JarrowLandoTurnbull:
 
         A later `start` needs the chained method, and must be a whole number of periods.
         """
-        skipped, part = self.history.periods_in(one_number("start", start, RANGES["maturity"]))
+        skipped, part = periods_in(self.history, one_number("start", start, RANGES["maturity"]))
         if start and (self.method != "chained" or part or start >= maturity):
             raise InputError(
                 f'start: {start:g} is not allowed. A later start needs method="chained", and must '
@@ -83,7 +83,7 @@ class JarrowLandoTurnbull:
         history, years = self.history, one_number("maturity", maturity, LENGTH)
         ends = [years]
         if self.method == "chained":
-            whole, part = history.periods_in(years)
+            whole, part = periods_in(history, years)
             if whole > MOST_PERIODS:
                 raise InputError(
                     f"maturity: {years:g} years is a chain of {whole:,} periods, and the limit is "

@@ -23,7 +23,7 @@ from wrongway.inputs import (
 )
 from wrongway.market.credit_curve import CreditCurve
 from wrongway.market.discounting import Rate, one_curve, refuse_mixed_dates
-from wrongway.market.lattice import Lattice
+from wrongway.market.lattice import Lattice, steps_to
 from wrongway.market.periods import LENGTH, ROUNDING, per_period, period_ends, refuse_after
 from wrongway.numerics.types import Floats, Real
 from wrongway.reduced_form.bond_option import BondOptions
@@ -127,7 +127,9 @@ class JarrowTurnbull:
     def credit_curve(self) -> CreditCurve:
         """The same default risk as hazard rates."""
         return CreditCurve.from_period_probabilities(
-            times=self._ends, probabilities=self.default_probabilities, recovery=self.recovery
+            times=self._ends,
+            default_probabilities=self.default_probabilities,
+            recovery=self.recovery,
         )
 
     def default_probability(self, maturity: ArrayLike) -> Real:
@@ -171,8 +173,8 @@ class JarrowTurnbull:
                 "Give the model rate=Lattice.hull_white(...)."
             )
         one_number("bond_maturity", bond_maturity, LENGTH)
-        last = lattice.steps_to("bond_maturity", self._within("bond_maturity", bond_maturity))
-        expiry = lattice.steps_to("maturity", maturity)
+        last = steps_to(lattice, "bond_maturity", self._within("bond_maturity", bond_maturity))
+        expiry = steps_to(lattice, "maturity", maturity)
         if expiry > last:
             raise InputError(
                 f"maturity: the option's {maturity:g} years is after the bond's "
@@ -181,7 +183,7 @@ class JarrowTurnbull:
         payment_steps = [last]
         if self.recovery_of == "face":
             earlier = self._ends[self._ends < bond_maturity - ROUNDING]
-            payment_steps = [*(lattice.steps_to("times", end) for end in earlier), last]
+            payment_steps = [*(steps_to(lattice, "times", end) for end in earlier), last]
         options = BondOptions(lattice, self.credit_curve, payment_steps, expiry)
         return plain(np.reshape([options.value(sign, k) for k in strikes.flat], strikes.shape))
 

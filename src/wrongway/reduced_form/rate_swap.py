@@ -5,7 +5,7 @@ import numpy as np
 from wrongway.inputs import plain
 from wrongway.market.credit_curve import CreditCurve
 from wrongway.market.discounting import Discounting
-from wrongway.market.lattice import Lattice
+from wrongway.market.lattice import Lattice, roll_back, steps_to, transfers
 from wrongway.numerics.types import Floats
 from wrongway.reduced_form.defaults import VulnerableValue
 
@@ -49,18 +49,18 @@ def _exposures(lattice: Lattice, times: Floats, fixed_rate: Floats, notional: Fl
 
     That payment was fixed at the period's start, so the amount depends on a pair of nodes.
     """
-    steps = [0, *(lattice.steps_to("times", time) for time in times)]
+    steps = [0, *(steps_to(lattice, "times", time) for time in times)]
     exposures = np.empty((*notional.shape, len(times)))
     face: Floats = np.ones(len(lattice.state_prices[steps[-1]]))
     annuity = np.zeros_like(face)
     for k, length in reversed(list(enumerate(np.diff(times, prepend=0.0)))):
         start, end = steps[k], steps[k + 1]
-        first, second, prices = lattice.transfers(start, end)
+        first, second, prices = transfers(lattice, start, end)
         weights = lattice.state_prices[start][first] * prices
         annuity = annuity + length
         without_coupons = face[second] - 1 / np.bincount(first, prices)[first]
         for swap in np.ndindex(notional.shape):
             owed = notional[swap] * (fixed_rate[swap] * annuity[second] + without_coupons)
             exposures[swap][k] = weights @ np.maximum(owed, 0.0)
-        face, annuity = (lattice.roll_back(later, end, start) for later in (face, annuity))
+        face, annuity = (roll_back(lattice, later, end, start) for later in (face, annuity))
     return exposures

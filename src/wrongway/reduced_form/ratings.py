@@ -88,19 +88,13 @@ class TransitionMatrix:
         Part of a period takes a fractional power. Published matrices seldom have one that is free
         of negative entries: small ones are set to 0, with a warning that says how large they were.
         """
-        whole, part = self.periods_in(maturity)
+        whole, part = periods_in(self, maturity)
         power = np.linalg.matrix_power(self.probabilities, whole)
         return np.array(power @ self._root(part) if part else power)
 
     def default_probability(self, maturity: float) -> Floats:
         """Each rating's probability of default within `maturity` years."""
         return np.minimum(self.matrix(maturity)[:-1, -1], 1.0)
-
-    def periods_in(self, maturity: float) -> tuple[int, float]:
-        """How many whole periods there are in `maturity` years, and what share of another."""
-        periods = one_number("maturity", maturity) / self.period
-        whole = int(periods + ROUNDING)
-        return whole, periods - whole if periods - whole > ROUNDING else 0.0
 
     def _root(self, part: float) -> Floats:
         from scipy.linalg import fractional_matrix_power
@@ -166,9 +160,16 @@ class DefaultTable:
         if years in self.times:
             return np.array(self.cumulative[:, np.searchsorted(self.times, years)])
         curves = CreditCurve.from_period_probabilities(
-            times=self.times, probabilities=self.conditional, recovery=0
+            times=self.times, default_probabilities=self.conditional, recovery=0
         )
         return np.asarray(curves.default_probability(years))
+
+
+def periods_in(matrix: TransitionMatrix, maturity: float) -> tuple[int, float]:
+    """How many whole periods there are in `maturity` years, and what share of another."""
+    periods = one_number("maturity", maturity) / matrix.period
+    whole = int(periods + ROUNDING)
+    return whole, periods - whole if periods - whole > ROUNDING else 0.0
 
 
 def _names(ratings: Sequence[str]) -> tuple[str, ...]:

@@ -61,7 +61,8 @@ def rate_defaults(bond: Any) -> dict[str, Any]:
     """The short-rate fields that keep the rate constant. A bond gives all of its own, or none."""
     constant = {"mean_reversion": 0.0, "long_run_rate": bond.rate, "rate_volatility": 0.0}
     missing = [name for name in constant if getattr(bond, name) is None]
-    if 0 < len(missing) < len(constant):
+    still = missing == ["mean_reversion", "long_run_rate"] and not np.any(bond.rate_volatility)
+    if 0 < len(missing) < len(constant) and not still:
         raise InputError(
             f"{missing[0]}: no number is given. Give all of mean_reversion, long_run_rate and "
             "rate_volatility, or none of them for a constant rate."

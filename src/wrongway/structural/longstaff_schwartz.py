@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
+from wrongway.market.periods import coupon_times
 from wrongway.market.short_rate import Vasicek, rate_loadings
 from wrongway.numerics.types import Floats
 from wrongway.structural.bond import bond_inputs, rate_defaults
 from wrongway.structural.gaussian_rates import vasicek_discount
-from wrongway.structural.payments import continuous_flow, coupon_times, parallel_spread
+from wrongway.structural.payments import continuous_flow, parallel_spread
 from wrongway.structural.solved import SolvedValue, solve_each
 from wrongway.structural.two_factor import DEFAULT, Claim, TwoFactorFirm, Valuer
 

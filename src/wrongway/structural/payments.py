@@ -8,12 +8,6 @@ from scipy.optimize import brentq
 from wrongway.numerics.types import Floats
 
 
-def coupon_times(maturity: float, frequency: float) -> Floats:
-    """The rising times of equal coupons, counted back from maturity."""
-    count = max(math.ceil(maturity * frequency - 1e-9), 1)
-    return maturity - np.arange(count)[::-1] / frequency
-
-
 def continuous_flow(maturity: float) -> tuple[Floats, Floats]:
     """Times and amounts that stand in for a flow of 1 a year, by Gauss-Legendre quadrature.
 

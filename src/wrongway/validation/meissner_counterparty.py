@@ -32,4 +32,4 @@ def _tree(times: list[float], zero_rates: list[float], **terms: Any) -> TreeValu
     for name in terms.keys() & {"curve", "seller_curve"}:
         terms[name] = CreditCurve.from_period_probabilities(times=times, **terms[name])
     discount = DiscountCurve.from_zero_rates(times=times, zero_rates=zero_rates)
-    return value_on_tree(times=times, discount=discount, **terms)
+    return value_on_tree(times=times, rate=discount, **terms)

@@ -1,11 +1,12 @@
 """Meissner's examples 5.1 to 5.4: the hedging range, the binomial tree and a sampled price."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from wrongway.market.discount_curve import DiscountCurve
 from wrongway.numerics.types import Real
-from wrongway.reduced_form import binomial_defaults, euler_step, hedging_range
+from wrongway.reduced_form import binomial_defaults, hedging_range
 from wrongway.validation.cases import read_cases
 from wrongway.validation.figures import Figure
 
@@ -17,8 +18,13 @@ def figures() -> Iterator[Figure]:
 
 def _compute(figure: str, **inputs: Any) -> Real:
     if figure == "next_price":
-        return euler_step(**inputs)
+        return _euler_step(**inputs)
     return (_tree if "premiums" in inputs else _hedge)(**inputs)[figure]
+
+
+def _euler_step(spot: float, drift: float, volatility: float, step: float, draw: float) -> float:
+    """One sampled step of a lognormal price, by the first-order scheme."""
+    return spot * (1 + drift * step + volatility * draw * math.sqrt(step))
 
 
 def _hedge(premium: float = 0.0, **spreads: float) -> dict[str, Real]:

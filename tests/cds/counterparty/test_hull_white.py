@@ -9,7 +9,7 @@ from wrongway import CreditCurve, DiscountCurve, InputError, cds
 DISCOUNT = DiscountCurve.from_zero_rates(times=[0.6, 2.2, 7], zero_rates=[-0.01, 0.02, 0.05])
 REFERENCE = CreditCurve(times=[0.9, 2.7, 4], hazard_rates=[0.02, 0.3, 0.08], recovery=0.35)
 SELLER = CreditCurve(times=[1.3, 3], hazard_rates=[0.1, 0.04], recovery=0.4)
-TERMS = {"maturity": 4.3, "discount": DISCOUNT, "premium_frequency": 2, "reference_coupon": 0.08}
+TERMS = {"maturity": 4.3, "rate": DISCOUNT, "premium_frequency": 2, "reference_coupon": 0.08}
 
 
 def by_quadrature(g, f):
@@ -57,7 +57,7 @@ def test_densities_agree_with_quadrature():
 @pytest.mark.parametrize("hazard", [0.0, 1e-9, 0.03, 500.0])
 def test_with_no_interest_the_premium_is_the_credit_triangle(hazard):
     curve = CreditCurve.flat(hazard, recovery=0.4)
-    found = cds.hull_white_premium(maturity=5, curve=curve, discount=0.0)
+    found = cds.hull_white_premium(maturity=5, curve=curve, rate=0.0)
     assert found == pytest.approx(0.6 * hazard, rel=1e-11, abs=0)
 
 

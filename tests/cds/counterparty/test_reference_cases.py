@@ -26,7 +26,7 @@ def hull_white(given, quantity):
         maturity=given["maturity_years"],
         curve=curve,
         seller_curve=seller,
-        discount=given["rate_continuous"],
+        rate=given["rate_continuous"],
         premium_frequency=given["premiums_per_year"],
         reference_coupon=given["reference_coupon"],
         coupon_frequency=given["coupons_per_year"],
@@ -60,7 +60,7 @@ def correlation(given, quantity):
 def curve_of(given, times, name=""):
     return CreditCurve.from_period_probabilities(
         times=times,
-        probabilities=given[f"{name}default_probs"],
+        default_probabilities=given[f"{name}default_probs"],
         recovery=given[f"{name}recovery"],
     )
 
@@ -88,7 +88,7 @@ def tree(given, quantity):
     found = cds.value_on_tree(
         times=times,
         curve=curve_of(given, times, "reference_"),
-        discount=discount,
+        rate=discount,
         accrued_interest=given["accrued_interest"],
         coupon=given.get("contract_premium"),
         **seller,
@@ -119,7 +119,7 @@ def simulation(given, quantity):
         maturity=times[-1],
         step=step,
         curve=curve_of(given, times, "reference_"),
-        discount=DiscountCurve(times=times, discount_factors=np.cumprod(1 / (1 + step * rates))),
+        rate=DiscountCurve(times=times, discount_factors=np.cumprod(1 / (1 + step * rates))),
         caplet_volatility=given["caplet_vols"],
         reference_volatility=given["reference_vols"],
         seller_volatility=given["counterparty_vols"],
@@ -138,7 +138,7 @@ def total_return(given, quantity):
     found = cds.value_total_return_swap(
         times=times,
         curve=curve_of(given, times),
-        discount=discount,
+        rate=discount,
         initial_price=given["initial_price"],
         coupon=given.get("fixed_coupon", given.get("floating_coupon_margin")),
         floating="floating_coupon_margin" in given,

@@ -5,7 +5,7 @@ from wrongway import CreditCurve, InputError, cds
 
 REFERENCE = CreditCurve(times=[1, 3], hazard_rates=[0.06, 0.2], recovery=0.4)
 SELLER = CreditCurve(times=[1, 3], hazard_rates=[0.1, 0.15], recovery=0.3)
-NAMES = {"curve": REFERENCE, "seller_curve": SELLER, "correlation": 0.3, "discount": 0.05}
+NAMES = {"curve": REFERENCE, "seller_curve": SELLER, "correlation": 0.3, "rate": 0.05}
 VOLATILE = {"caplet_volatility": 0.3, "reference_volatility": 0.6, "seller_volatility": 0.5}
 ENDS = np.arange(1, 7) / 2
 
@@ -80,9 +80,7 @@ def test_drawing_the_defaults_finds_the_premium_fair():
 def test_volatility_leaves_a_riskless_seller_s_premium_alone():
     alone = {"seller_curve": None, "correlation": None, "step": 0.125}
     found = simulate(paths=20_000, **alone, **VOLATILE).vulnerable_premium
-    expected = cds.hull_white_premium(
-        maturity=3, curve=REFERENCE, discount=0.05, premium_frequency=8
-    )
+    expected = cds.hull_white_premium(maturity=3, curve=REFERENCE, rate=0.05, premium_frequency=8)
     assert abs(found.value - expected) < 4 * found.standard_error < 0.01 * expected
 
 
@@ -122,7 +120,7 @@ def test_wild_volatility_gives_a_number(credit_state):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"discount": -0.01}, "value_on_tree allows negative rates"),
+        ({"rate": -0.01}, "value_on_tree allows negative rates"),
         ({"maturity": 3.2}, "falls between"),
         ({"correlation": 0.95}, "is impossible"),
         ({"paths": 10}, "paths: 10"),

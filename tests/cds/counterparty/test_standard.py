@@ -63,7 +63,7 @@ def test_the_cut_in_the_premium_is_near_that_of_the_tree():
     tree = cds.value_on_tree(
         times=np.arange(1, 21) / 4,
         curve=REFERENCE,
-        discount=DISCOUNT,
+        rate=DISCOUNT,
         seller_curve=SELLER,
         correlation=0.3,
     )

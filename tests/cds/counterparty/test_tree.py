@@ -17,12 +17,12 @@ curves = st.lists(st.floats(0, 0.9), min_size=5, max_size=5)
 
 def curve_of(probabilities, recovery):
     return CreditCurve.from_period_probabilities(
-        times=TIMES, probabilities=probabilities, recovery=recovery
+        times=TIMES, default_probabilities=probabilities, recovery=recovery
     )
 
 
 def tree(reference, seller, recovery=0.3, **terms):
-    terms = {"correlation": 0.0, "discount": 0.04} | terms
+    terms = {"correlation": 0.0, "rate": 0.04} | terms
     return cds.value_on_tree(
         times=TIMES,
         curve=curve_of(reference, 0.4),

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from wrongway.cds.counterparty.correlation import default_states
 from wrongway.cds.counterparty.settlement import RISKLESS, default_loss
-from wrongway.cds.periods import Periods, contract_shape, one_discount_curve
+from wrongway.cds.periods import Periods, contract_shape
 from wrongway.errors import InputError
 from wrongway.inputs import (
     NON_NEGATIVE,
@@ -31,7 +31,8 @@ from wrongway.inputs import (
 )
 from wrongway.market.credit_curve import CreditCurve
 from wrongway.market.discount_curve import DiscountCurve
-from wrongway.market.periods import LENGTH
+from wrongway.market.discounting import one_discount_curve
+from wrongway.market.periods import LENGTH, coupon_times
 from wrongway.numerics.types import Floats, Real
 
 PAYMENTS = Range(0.1, 365.0, "from 0.1 to 365 payments a year")
@@ -58,7 +59,7 @@ def hull_white_premium(
     *,
     maturity: ArrayLike,
     curve: CreditCurve | DefaultDensities,
-    discount: Any,
+    rate: Any,
     seller_curve: CreditCurve | None = None,
     premium_frequency: ArrayLike = 4,
     reference_coupon: ArrayLike = 0.0,
@@ -73,7 +74,7 @@ def hull_white_premium(
         reference_coupon: The reference bond's yearly coupon. It has just been paid.
         coupon_frequency: That bond's coupons a year.
     """
-    discount = one_discount_curve(discount)
+    discount = one_discount_curve(rate)
     terms = {
         "maturity": checked("maturity", maturity, LENGTH),
         "premium_frequency": checked("premium_frequency", premium_frequency, PAYMENTS),
@@ -163,8 +164,7 @@ def _premium(
     """One swap. Between dates of any kind, each integrand is a line times an exponential."""
     from scipy.special import hyp1f1
 
-    count = np.ceil(maturity * premium_frequency - 1e-9)
-    premium_dates = np.append(0.0, maturity - np.arange(count)[::-1] / premium_frequency)
+    premium_dates = np.append(0.0, coupon_times(maturity, premium_frequency))
     coupon_dates = np.arange(np.ceil(maturity * coupon_frequency)) / coupon_frequency
     every_date = (premium_dates, coupon_dates, reference.times, seller.times, discount.times)
     dates = np.unique(np.minimum(np.concatenate(every_date), maturity))

@@ -23,10 +23,11 @@ from wrongway.cds.counterparty.settlement import (
     fair_premium,
     seller_of,
 )
-from wrongway.cds.periods import Periods, contract_shape, one_discount_curve, previous
+from wrongway.cds.periods import Periods, contract_shape, previous
 from wrongway.errors import InputError
 from wrongway.inputs import RANGES, SPREAD, chosen, one_number, refuse
 from wrongway.market.credit_curve import CreditCurve
+from wrongway.market.discounting import one_discount_curve
 from wrongway.market.libor_market import STEP, forward_volatilities
 from wrongway.market.periods import LENGTH, whole_steps
 from wrongway.numerics.estimates import Estimate, check_sampling, estimate_means
@@ -59,7 +60,7 @@ def value_by_simulation(
     *,
     maturity: float,
     curve: CreditCurve,
-    discount: Any,
+    rate: Any,
     seller_curve: CreditCurve | None = None,
     correlation: float | None = None,
     caplet_volatility: ArrayLike = 0.0,
@@ -98,7 +99,7 @@ def value_by_simulation(
     chosen("default_timing", default_timing, get_args(DefaultTiming))
     chosen("credit_state", credit_state, get_args(CreditState))
     chosen("credit_shocks", credit_shocks, get_args(CreditShocks))
-    discount = one_discount_curve(discount)
+    discount = one_discount_curve(rate)
     seller, rho = seller_of(seller_curve, correlation)
     rho = one_number("correlation", rho)
     paid = [] if coupon is None else [one_number("coupon", coupon, SPREAD)]
@@ -174,7 +175,7 @@ def _todays_curves(
     interest = previous(periods.discount_factors, 1.0) / periods.discount_factors - 1
     refuse(
         interest < -1e-15,
-        "discount: the forward rate to {end:g} years is {rate:.4g}. The Libor Market Model "
+        "rate: the forward rate to {end:g} years is {rate:.4g}. The Libor Market Model "
         "is lognormal, so it must be 0 or more. value_on_tree allows negative rates.",
         end=periods.ends,
         rate=interest / periods.lengths,

@@ -17,10 +17,10 @@ from wrongway.cds.counterparty.correlation import period_states
 from wrongway.cds.counterparty.settlement import fair_premium
 from wrongway.cds.periods import check_credit_curve, previous, reached
 from wrongway.cds.pricer import Pricer, days_since, flat
-from wrongway.cds.standard_model import RECOVERY, Position, curve_rows, position_of
+from wrongway.cds.standard_model import Position, curve_points, curve_rows, position_of
 from wrongway.cds.swap import Swap
 from wrongway.errors import InputError
-from wrongway.inputs import SHARE, SPREAD, checked, common_shape, plain
+from wrongway.inputs import PARTIAL_RECOVERY, SHARE, SPREAD, checked, common_shape, plain
 from wrongway.market.credit_curve import CreditCurve
 from wrongway.market.dates import DAYS_A_YEAR
 from wrongway.market.discount_curve import DiscountCurve
@@ -39,7 +39,7 @@ class SellerRisk:
 
 def seller_risk(
     swap: Swap,
-    discount: Any,
+    rate: Any,
     *,
     correlation: ArrayLike,
     seller_curve: CreditCurve | None = None,
@@ -60,9 +60,9 @@ def seller_risk(
         seller_recovery: A spread needs one. With a curve it is the curve's own, unless another is
             given for the payout.
     """
-    held = position_of(swap, discount, quoted_spread, upfront, curve, recovery, date)
+    held = position_of(swap, rate, quoted_spread, upfront, curve, recovery, date)
     reference = _flat_curve(held) if curve is None else curve
-    seller = _seller(swap, discount, date, seller_curve, seller_spread, seller_recovery)
+    seller = _seller(swap, rate, date, seller_curve, seller_spread, seller_recovery)
     rho = checked("correlation", correlation)
     paid_out = seller.recovery if seller_recovery is None else seller_recovery
     lost = 1 - checked("seller_recovery", paid_out, SHARE)
@@ -134,10 +134,7 @@ def _exposure(
 
 def _legs_to(held: Position, curve: CreditCurve, covered: Ints, paid: Ints) -> Floats:
     """The protection and annuity up to today and to each period's end, along the last axis."""
-    width = curve.times.shape[-1]
-    times, hazards = (
-        flat(x, x.shape).reshape(-1, width) for x in (curve.times, curve.hazard_rates)
-    )
+    times, hazards = curve_points(curve)
     rows, ages = curve_rows(curve, held.schedule, held.shape)
     handed_back = flat(held.schedule.accrued_days, held.shape) / 360 * held.legs.settlement_discount
     found = np.zeros((2, len(handed_back), covered.shape[-1] + 1))
@@ -159,7 +156,7 @@ def _discount_factors(held: Position, days: Ints) -> Real:
 
 def _seller(
     swap: Swap,
-    discount: Any,
+    rate: Any,
     date: Any,
     curve: CreditCurve | None,
     spread: ArrayLike | None,
@@ -172,8 +169,8 @@ def _seller(
     if recovery is None:
         raise InputError("seller_recovery: a spread needs one. Senior debt is usually at 0.4.")
     spread = checked("seller_spread", spread, SPREAD)
-    recovery = checked("seller_recovery", recovery, RECOVERY)
-    return _flat_curve(position_of(swap, discount, spread, recovery=recovery, date=date))
+    recovery = checked("seller_recovery", recovery, PARTIAL_RECOVERY)
+    return _flat_curve(position_of(swap, rate, spread, recovery=recovery, date=date))
 
 
 def _flat_curve(quoted: Position) -> CreditCurve:

@@ -23,9 +23,10 @@ from wrongway.cds.counterparty.settlement import (
     fair_premium,
     seller_of,
 )
-from wrongway.cds.periods import Periods, contract_shape, one_discount_curve, reached
+from wrongway.cds.periods import Periods, contract_shape, reached
 from wrongway.inputs import SHARE, SPREAD, checked, chosen, plain
 from wrongway.market.credit_curve import CreditCurve
+from wrongway.market.discounting import one_discount_curve
 from wrongway.numerics.types import Floats, Real
 
 CloseOut: TypeAlias = Literal["mark-to-market", "par-spread", "printed"]
@@ -55,7 +56,7 @@ def value_on_tree(
     *,
     times: ArrayLike,
     curve: CreditCurve,
-    discount: Any,
+    rate: Any,
     seller_curve: CreditCurve | None = None,
     correlation: ArrayLike | None = None,
     coupon: ArrayLike | None = None,
@@ -82,7 +83,7 @@ def value_on_tree(
     """
     chosen("close_out", close_out, get_args(CloseOut))
     chosen("survival", survival, get_args(Survival))
-    discount = one_discount_curve(discount)
+    discount = one_discount_curve(rate)
     seller, rho = seller_of(seller_curve, correlation)
     paid = None if coupon is None else checked("coupon", coupon, SPREAD)
     credit = {"curve": curve, "seller_curve": seller}
