@@ -322,3 +322,10 @@ def test_python_takes_the_flags_for_reading(tmp_path):
     (tmp_path / "t.csv").write_text(table({"trade_date": "01/06/2017"}))
     valued = cds.value_trades(tmp_path / "t.csv", date_order="dmy")
     assert str(valued["settlement_date"][0]) == "2017-06-06"
+
+
+def test_quotes_with_no_recovery_take_the_one_that_all_trades_have(command):
+    line, named = "cds t.csv --cds-quotes q.csv", {"issuer": "A", "quoted_spread": None}
+    rows = command(line, t=table(named, named), q="issuer,5Y\nA,0.02\n").rows
+    assert rows["value"].to_list() == pytest.approx([cds.value(SWAP, 0.03, **QUOTE).value] * 2)
+    assert command(line, t=table(named, named | {"recovery": "0.3"})).status == 2

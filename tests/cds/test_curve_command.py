@@ -186,3 +186,11 @@ def test_the_summary_and_the_plot(command):
     assert (done.status, done.said) == (0, "")
     assert "74.0 bp   2031-12-20" in done.out
     assert all(word in Path("c.svg").read_text() for word in ("Summit Energy", "Zero spread"))
+
+
+def test_a_recovery_that_is_set_yields_to_one_on_any_row_of_a_curve(command):
+    quotes = "issuer,tenor,spread,recovery\nA,1Y,0.01,0.25\nA,5Y,0.02,\nB,1Y,0.01,\n"
+    done = command(FLAT, "--set", "recovery=0.4", q=quotes)
+    assert done.status == 0
+    first, _, other = done.rows["hazard_rate"]
+    assert first * 0.75 == pytest.approx(other * 0.6, rel=1e-4)

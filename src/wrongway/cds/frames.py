@@ -54,7 +54,7 @@ def value_trades(
     said += rows.table.warnings
     quotes = None
     if cds_quotes is not None:
-        quotes = read_quotes_beside(cds_quotes, reading, spread_unit)
+        quotes = read_quotes_beside(cds_quotes, rows, reading, spread_unit)
         said += quotes.rows.table.warnings
     if stated := holidays_in(own_holidays(rows), reading):
         if not isinstance(holidays, tuple | list) or holidays:

@@ -155,9 +155,16 @@ def read_quotes(
     return QuoteTable(rows, tenor_columns, quotes, set_of_row, names, days, shares, errors)
 
 
-def read_quotes_beside(source: Any, reading: Reading, spread_unit: str | None) -> QuoteTable:
-    """Read the quotes for a table that is read by `reading`. A recovery set for it serves both."""
-    recovery = reading.settings.get("recovery")
+def read_quotes_beside(
+    source: Any, trades: Rows, reading: Reading, spread_unit: str | None
+) -> QuoteTable:
+    """Read the quotes for a table of trades.
+
+    Quotes with no recovery take the one that is set, or else the one that all the trades have.
+    """
+    shares = np.unique(trades.fork().numbers("recovery", default=np.nan))
+    shared = float(shares[0]) if len(shares) == 1 and PARTIAL_RECOVERY.holds(shares) else None
+    recovery = reading.settings.get("recovery", shared)
     return read_quotes(source, reading.conventions(), spread_unit=spread_unit, recovery=recovery)
 
 
@@ -261,8 +268,12 @@ def _zero_rates(rows: Rows) -> Floats:
 
 
 def _recoveries(rows: Rows, set_of_row: Ints, count: int) -> Floats:
-    """Return each set's one recovery, which may be written on any of its rows."""
-    given = rows.numbers("recovery", default=np.nan)
+    """Return each set's one recovery, which may be written on any of its rows.
+
+    One that is set for the whole table serves only the sets that have none written.
+    """
+    given, written = rows.numbers("recovery", default=np.nan), rows.given("recovery", own=True)
+    given = np.where(~written & np.isin(set_of_row, set_of_row[written]), np.nan, given)
     stated = np.flatnonzero(~np.isnan(given))
     _check(rows, "recovery", given, PARTIAL_RECOVERY)
     recovery = np.full(count, np.nan)

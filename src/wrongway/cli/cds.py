@@ -59,7 +59,7 @@ def cds(
     rows, quotes = read_trades(trades, reading, spread_unit), None
     terminal.tell(rows.table)
     if cds_quotes is not None:
-        quotes = read_quotes_beside(cds_quotes, reading, spread_unit)
+        quotes = read_quotes_beside(cds_quotes, rows, reading, spread_unit)
         terminal.tell(quotes.rows.table)
     market = TableMarket.of(
         own_days(rows),
