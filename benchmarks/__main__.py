@@ -19,7 +19,7 @@ def cost(amount: float | None, unit: str) -> str:
 def ratio(row: Row) -> str:
     if row.peer_seconds is None:
         return ""
-    if row.ours < row.peer_seconds and row.unit == "s" and "most" not in row.target:
+    if row.ours < row.peer_seconds and row.unit == "s" and not row.target.startswith("at most"):
         return f"{float(f'{row.peer_seconds / row.ours:.3g}'):,g}x faster"
     return f"{row.ours / row.peer_seconds:.2f}x its cost"
 

@@ -22,60 +22,75 @@ from wrongway.numerics.compiler import compiled_as, inline
 from wrongway.numerics.elementary import LOG2_E, larger, quick_exp2, smaller
 from wrongway.numerics.jets import chain, value_of
 from wrongway.numerics.normal import normal_cdf, normal_pdf, normal_tail
-from wrongway.numerics.primitives import where
+from wrongway.numerics.primitives import each, where
 from wrongway.numerics.rows import row_kernel
 
-# The positive half of the ten-point Gauss-Legendre rule on [-1, 1].
-_NODES = (
+# The ten-point Gauss-Legendre rule on [0, 1].
+_HALF_NODES = (
     0.14887433898163122,
     0.4333953941292472,
     0.6794095682990244,
     0.8650633666889845,
     0.9739065285171717,
 )
-_WEIGHTS = (
+_HALF_WEIGHTS = (
     0.29552422471475287,
     0.26926671930999635,
     0.21908636251598204,
     0.1494513491505806,
     0.06667134430868814,
 )
+_NODES = 0.5 + 0.5 * np.outer(_HALF_NODES, [-1, 1]).ravel()
+_WEIGHTS = np.repeat(_HALF_WEIGHTS, 2) / (2 * math.pi)
 _NARROWEST = 1e-50  # Stands in for c = 0, so that z is a large number and never 0/0.
 
 
-@inline
-def _node(product: float, squares: float, t: float, weight: float) -> float:
-    """Plackett's integrand at t. All but the last line is shared by calls with the same r."""
-    above, below = 1.0 + t * t, 1.0 - t * t
-    inverse = 1.0 / (above * below)
-    secant = above * above * inverse
-    slope, level = 2.0 * t * inverse * above * secant, secant * secant
-    return weight * below * inverse * quick_exp2(product * slope - squares * level)
-
-
-@inline
-def _node_pair(product: float, squares: float, end: float, node: float, weight: float) -> float:
-    left = _node(product, squares, end * (0.5 - 0.5 * node), weight)
-    return left + _node(product, squares, end * (0.5 + 0.5 * node), weight)
-
-
-def _bivariate(h: float, k: float, r: float) -> tuple[Any, Any]:
-    c = larger(math.sqrt((1.0 - r) * (1.0 + r)), _NARROWEST)
+def _bivariates(corners: Any, r: Any) -> Any:
+    c = larger(np.sqrt((1.0 - r) * (1.0 + r)), _NARROWEST)
     turned = abs(r) > c
     sign = math.copysign(1.0, r)
-    z = (h - r * k) * (1.0 / c)
-    other = where(turned, -sign * z, k)
     sine = where(turned, -sign * c, r)
     end = sine / (1.0 + larger(abs(r), c))
+    cut = (1.0 / c, turned, sign, sine)
+    terms = each(_begin, corners, cut)
+    for i in range(_NODES.size):
+        t = end * _NODES[i]
+        above, below = 1.0 + t * t, 1.0 - t * t
+        inverse = 1.0 / (above * below)
+        secant = above * above * inverse
+        node = (
+            2.0 * t * inverse * above * secant,
+            secant * secant,
+            _WEIGHTS[i] * end * below * inverse,
+        )
+        terms = each(_add_node, terms, node)
+    return each(_finish, terms, cut)
 
+
+@inline
+def _begin(corner: Any, cut: Any) -> Any:
+    """Return Plackett's integral so far, the two factors in its exponent, and the limits."""
+    (h, k, excess), (inverse, turned, sign, _) = corner, cut
+    z = excess * inverse
+    other = where(turned, -sign * z, k)
     product, squares = LOG2_E * h * other, 0.5 * LOG2_E * (h * h + other * other)
-    integral = (end / (2.0 * math.pi)) * (
-        _node_pair(product, squares, end, _NODES[0], _WEIGHTS[0])
-        + _node_pair(product, squares, end, _NODES[1], _WEIGHTS[1])
-        + _node_pair(product, squares, end, _NODES[2], _WEIGHTS[2])
-        + _node_pair(product, squares, end, _NODES[3], _WEIGHTS[3])
-        + _node_pair(product, squares, end, _NODES[4], _WEIGHTS[4])
+    return 0.0 * h, product, squares, (h, k, z, other)
+
+
+@inline
+def _add_node(term: Any, node: Any) -> Any:
+    (integral, product, squares, limits), (slope, level, weight) = term, node
+    return (
+        integral + weight * quick_exp2(product * slope - squares * level),
+        product,
+        squares,
+        limits,
     )
+
+
+@inline
+def _finish(term: Any, cut: Any) -> tuple[Any, Any]:
+    (integral, _, _, (h, k, z, other)), (_, turned, sign, sine) = term, cut
     tail_k, tail_z = normal_tail(k), normal_tail(z)
     nearest = smaller(normal_tail(h), where(turned, tail_z, tail_k))
     integral = where(nearest > 1e-295, integral, 0.0)
@@ -93,15 +108,23 @@ def _bivariate(h: float, k: float, r: float) -> tuple[Any, Any]:
     return independent + integral + sign * corner, error
 
 
-@compiled_as(_bivariate)
+@compiled_as(_bivariates)
+def bivariate_normal_cdfs(corners: tuple[tuple[Any, Any, Any], ...], r: Any) -> Any:
+    """`bivariate_normal_cdf` at several corners (h, k, h - r k).
+
+    In a kernel they share the work on each node, and on any of those numbers that they share.
+    """
+    return tuple(bivariate_normal_cdf(h, k, r) for h, k, _ in corners)
+
+
+@compiled_as(lambda h, k, r: bivariate_normal_cdfs(((h, k, h - r * k),), r)[0])
 def bivariate_normal_cdf(h: Any, k: Any, r: Any) -> tuple[Any, Any]:
     """Return P(X < h, Y < k) at correlation r, and a bound on its error. h and k are finite."""
     inputs = (h, k, r)
     h, k, r = (value_of(x) for x in inputs)
-    if all(x is y for x, y in zip(inputs, (h, k, r), strict=True)):
-        result, error = _bivariate_rows(h, k, r)
-        return larger(result, 0.0), error
     result, error = _bivariate_rows(h, k, r)
+    if all(x is y for x, y in zip(inputs, (h, k, r), strict=True)):
+        return larger(result, 0.0), error
     by_h, by_k, by_r, by_hh, by_kk = _derivative_rows(h, k, r)
     hessian = {(0, 0): by_hh, (0, 1): by_r, (1, 1): by_kk}
     return chain(result, inputs, (by_h, by_k, by_r), lambda i, j: hessian[i, j]), error

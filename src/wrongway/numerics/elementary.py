@@ -77,7 +77,7 @@ def _expm1(x: float) -> float:
 @inline
 def quick_exp2(x: float) -> float:
     """2^x for x <= 0, within 2e-14 of itself and never below 2^-1000. For quadrature nodes."""
-    x = x if x > -1000.0 else -1000.0
+    x = larger(x, -1000.0)
     shifted = x + _UNBIASED_ROUNDER
     fraction = x - (shifted - _UNBIASED_ROUNDER)
     # Adding to the exponent's bits spares the multiplier, which is the unit in demand.
@@ -85,7 +85,7 @@ def quick_exp2(x: float) -> float:
 
 
 @inline
-def _log_of_sum(x: float, small: float) -> float:
+def _log_of_sum(x: float, small: float) -> Any:
     """ln(x + small), where `small` is below the last place of x. Subnormal x counts as zero."""
     power = (bits(x) - _ROOT_HALF_BITS) >> 52
     f = from_bits(bits(x) - (power << 52)) - 1.0
@@ -93,19 +93,19 @@ def _log_of_sum(x: float, small: float) -> float:
     near_one = f - w * (f - w * w * polynomial(w * w, _ATANH))
     result = power * _LN2_HIGH + (near_one + (power * _LN2_LOW + small))
     edge = where(x > 1.0, math.inf, where(x >= 0.0, -math.inf, math.nan))
-    return float(where((x > 2.2e-308) & (x < math.inf), result, edge))
+    return where((x > 2.2e-308) & (x < math.inf), result, edge)
 
 
-def _log(x: float) -> float:
+def _log(x: float) -> Any:
     return _log_of_sum(x, 0.0)
 
 
-def _log1p(x: float) -> float:
+def _log1p(x: float) -> Any:
     whole = 1.0 + x
     return _log_of_sum(whole, (x - (whole - 1.0)) / whole)
 
 
-def _log_ratio(a: float, b: float) -> float:
+def _log_ratio(a: float, b: float) -> Any:
     ratio = a / b
     return _log_of_sum(ratio, (a - ratio * b) / a)
 

@@ -1,17 +1,14 @@
-# mypy: disable-error-code="untyped-decorator"
-"""From marked Python functions to machine code. This is the only module that imports Numba."""
+"""From marked Python functions to machine code. Only this and `instructions` import Numba."""
 
 from collections.abc import Callable
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
-from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import lower_builtin, overload, type_callable
+from numba.extending import overload
 
-from wrongway.numerics import machine_code, primitives
+from wrongway.numerics import instructions, machine_code  # noqa: F401
 from wrongway.numerics.compiler import Signature
 
 # Fused multiply-add is the only liberty taken with floating point.
@@ -61,65 +58,3 @@ def _flat_entry(function: Callable[..., None], signature: Signature) -> tuple[An
     scope = {"function": function, "carray": numba.carray, "__name__": __name__}
     exec(f"def flat_entry({', '.join(names)}): function({', '.join(arguments)})", scope)
     return scope["flat_entry"], kinds
-
-
-@type_callable(primitives.where)
-def _type_where(_: Any) -> Any:
-    return lambda condition, if_true, if_false: types.float64
-
-
-@lower_builtin(primitives.where, types.Boolean, types.Number, types.Number)
-def _lower_where(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    choices = zip(arguments[1:], signature.args[1:], strict=True)
-    return builder.select(
-        arguments[0], *(context.cast(builder, x, kind, types.float64) for x, kind in choices)
-    )
-
-
-@type_callable(primitives.polynomial)
-def _type_polynomial(_: Any) -> Any:
-    return lambda x, coefficients: types.float64
-
-
-@lower_builtin(primitives.polynomial, types.float64, types.UniTuple)
-def _lower_polynomial(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """Run Horner's rule on the even and the odd terms side by side, which halves the latency."""
-
-    def add_product(a: Any, b: Any, c: Any) -> Any:
-        return builder.fadd(builder.fmul(a, b, flags=["contract"]), c, flags=["contract"])
-
-    def horner(terms: list[Any]) -> Any:
-        total = terms[-1]
-        for term in reversed(terms[:-1]):
-            total = add_product(total, square, term)
-        return total
-
-    x, coefficients = arguments[0], cgutils.unpack_tuple(builder, arguments[1])
-    square = builder.fmul(x, x)
-    return add_product(horner(coefficients[1::2]), x, horner(coefficients[::2]))
-
-
-def _reinterpret(primitive: Callable[..., Any], source: Any, result: Any, operation: str) -> None:
-    type_callable(primitive)(lambda _: lambda x: result)
-
-    @lower_builtin(primitive, source)
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return getattr(builder, operation)(arguments[0], context.get_value_type(result))
-
-
-_reinterpret(primitives.bits, types.float64, types.int64, "bitcast")
-_reinterpret(primitives.from_bits, types.int64, types.float64, "bitcast")
-_reinterpret(primitives.floats_at, types.int64, types.CPointer(types.float64), "inttoptr")
-_reinterpret(primitives.integers_at, types.int64, types.CPointer(types.int64), "inttoptr")
-
-
-@type_callable(primitives.stack_floats)
-def _type_stack_floats(_: Any) -> Any:
-    return lambda count: types.CPointer(types.float64)
-
-
-@lower_builtin(primitives.stack_floats, types.Integer)
-def _lower_stack_floats(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    pointer = builder.alloca(ir.DoubleType(), size=arguments[0])
-    pointer.align = 64
-    return pointer

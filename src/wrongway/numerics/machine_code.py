@@ -67,7 +67,8 @@ def _processor() -> tuple[str, str]:
 @functools.cache
 def _toolchain() -> str:
     """Everything besides a kernel's own source that its machine code depends on."""
-    lowering = hashlib.sha256(Path(__file__).with_name("lowering.py").read_bytes()).hexdigest()
+    sources = [Path(__file__).with_name(f"{name}.py") for name in ("lowering", "instructions")]
+    lowering = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()
     return repr(
         (sys.implementation.cache_tag, sys.platform, llvmlite.__version__, _processor(), lowering)
     )

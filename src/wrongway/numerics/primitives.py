@@ -1,9 +1,13 @@
-"""Operations that kernels need and Python lacks. `lowering` gives each its machine instructions."""
+"""Operations that kernels need and Python lacks. `instructions` compiles them."""
 
 import struct
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+
+LANES = 16
+"""The rows that a kernel without branches takes at once: two of the widest registers."""
 
 _SCALARS = (bool, float, np.bool_)
 
@@ -55,3 +59,18 @@ def integers_at(address: int) -> Any:
 def stack_floats(count: int) -> Any:
     """Reserve `count` floats until the caller returns. Call it first, with a constant."""
     return np.empty(count)
+
+
+def each(function: Callable[[Any, Any], Any], items: tuple[Any, ...], shared: Any) -> Any:
+    """Apply `function(item, shared)` to each of a few items, and return a tuple."""
+    return tuple(function(item, shared) for item in items)
+
+
+def read_lanes(floats: Any, index: int) -> Any:
+    """Read `LANES` floats from `index` on, as one value. For kernels only."""
+    raise NotImplementedError("only compiled code has lanes")
+
+
+def write_lanes(floats: Any, index: int, x: Any) -> None:
+    """Write `x` to `LANES` floats from `index` on. For kernels only."""
+    raise NotImplementedError("only compiled code has lanes")

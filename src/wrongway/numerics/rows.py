@@ -12,44 +12,68 @@ import numpy as np
 from wrongway.numerics import primitives
 from wrongway.numerics.compiler import Kernel, compiled, inline
 from wrongway.numerics.jets import Jet, in_slices
+from wrongway.numerics.primitives import LANES, floats_at, read_lanes, write_lanes
 from wrongway.numerics.threads import in_parallel
-
-_BLOCK = 32
-"""Rows in one pass of the inner loop. Short blocks are padded, so that one row alone runs the
-very instructions that it would among a million, and gives the same bits."""
 
 _NO_COLUMNS = array("q", bytes(8 * 256))
 
 # Each input, and then each output, has the address of its array in `columns`. Where that is 0 it is
-# one number, which has the same position in `cells`.
+# one number, which has the same position in `cells`. A short block is padded, so that one row alone
+# runs the very instructions that it would among a million, and gives the same bits.
 _DRIVER = """
 def driver(start, stop, cells_address, columns_address):
     cells, columns = floats_at(cells_address), integers_at(columns_address)
-    results = stack_floats({outputs} * BLOCK)
-    {spares} = {reserve}
-    for first in range(start, stop, BLOCK):
-        count = min(BLOCK, stop - first)
-        {blocks} = {fetch}
-        for i in range({trips}):
-            {results} = row({arguments})
-        for j in range({outputs}):
-            place = columns[{inputs} + j]
-            target = floats_at(place + 8 * first if place else cells_address + 8 * ({inputs} + j))
-            for i in range(count):
-                target[i] = results[j * BLOCK + i]
+    spare = stack_floats(LANES)
+    for first in range(start, stop, {width}):
+        count = min({width}, stop - first)
+        found = row({arguments})
+        {results}
 """
 
 
+@inline
+def _read_row(cells: Any, columns: Any, j: int, first: int, count: int, spare: Any) -> Any:
+    return floats_at(columns[j])[first] if columns[j] else cells[j]
+
+
+@inline
+def _write_row(
+    x: Any, cells: Any, columns: Any, j: int, first: int, count: int, spare: Any
+) -> None:
+    if columns[j]:
+        floats_at(columns[j])[first] = x
+    else:
+        cells[j] = x
+
+
+@inline
+def _read_block(cells: Any, columns: Any, j: int, first: int, count: int, spare: Any) -> Any:
+    if columns[j] and count == LANES:
+        return read_lanes(floats_at(columns[j]), first)
+    if columns[j]:
+        _pad(floats_at(columns[j] + 8 * first), count, spare)
+    else:
+        write_lanes(spare, 0, cells[j])
+    return read_lanes(spare, 0)
+
+
+@inline
+def _write_block(
+    x: Any, cells: Any, columns: Any, j: int, first: int, count: int, spare: Any
+) -> None:
+    if columns[j] and count == LANES:
+        write_lanes(floats_at(columns[j]), first, x)
+    else:
+        write_lanes(spare, 0, x)
+        for i in range(count):
+            _write_row(spare[i], cells, columns, j, first + i, count, spare)
+
+
 @compiled
-def _block_of(address: int, scalar: float, spare: Any, first: int, count: int, fill: bool) -> Any:
-    """Point at a block of one input: in its array if it can, or else in `spare`."""
-    source = primitives.floats_at(address + 8 * first)
-    if address and count == _BLOCK:
-        return source
-    if address or fill:
-        for i in range(_BLOCK):
-            spare[i] = source[min(i, count - 1)] if address else scalar
-    return spare
+def _pad(source: Any, count: int, spare: Any) -> None:
+    write_lanes(spare, 0, source[0])
+    for i in range(count):
+        spare[i] = source[i]
 
 
 class RowKernel:
@@ -107,25 +131,17 @@ class RowKernel:
 
     @functools.cached_property
     def _entry(self) -> Callable[..., None]:
-        inputs = range(len(inspect.signature(self.row).parameters))
-
-        def each(template: str, indices: range = inputs) -> str:
-            return "".join(template.format(j=j) + ", " for j in indices)
-
+        inputs = len(inspect.signature(self.row).parameters)
+        place = "cells, columns, {}, first, count, spare".format
         source = _DRIVER.format(
-            inputs=len(inputs),
-            outputs=self.outputs,
-            spares=each("spare{j}"),
-            reserve=each("stack_floats(BLOCK)"),
-            blocks=each("block{j}"),
-            fetch=each(
-                "block_of(columns[{j}], cells[{j}], spare{j}, first, count, first == start)"
+            width=1 if self.branches else LANES,
+            arguments=", ".join(f"read({place(j)})" for j in range(inputs)),
+            results="; ".join(
+                f"write(found[{j}], {place(inputs + j)})" for j in range(self.outputs)
             ),
-            trips="count" if self.branches else "BLOCK",
-            results=each("results[{j} * BLOCK + i]", range(self.outputs)),
-            arguments=each("block{j}[i]"),
         )
-        scope = {**vars(primitives), "row": self.row, "block_of": _block_of, "BLOCK": _BLOCK}
+        read, write = (_read_row, _write_row) if self.branches else (_read_block, _write_block)
+        scope = {**vars(primitives), "row": self.row, "read": read, "write": write}
         exec(source, scope)
         return Kernel(scope["driver"], self.purpose).entry((("int64", 0),) * 4)
 
@@ -135,6 +151,6 @@ def row_kernel(
 ) -> Callable[[Callable[..., Any]], RowKernel]:
     """Make a function of floats a `RowKernel`.
 
-    It is vectorised across rows, so it must be free of branches and loops, unless `branches`.
+    It takes `LANES` rows at once, so it must not branch on their numbers, unless `branches`.
     """
     return lambda row: RowKernel(row, purpose, outputs, branches)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from wrongway.numerics.bivariate_normal import bivariate_normal_cdf
+from wrongway.numerics.bivariate_normal import bivariate_normal_cdfs
 from wrongway.numerics.compiler import inline
 from wrongway.numerics.elementary import exp, log_ratio, smaller
 from wrongway.numerics.jets import value_of
@@ -66,10 +66,24 @@ def promised(term: Any) -> tuple[Any, Any]:
 @inline
 def promised_below(term: Any, threshold: Any, correlation: Any) -> tuple[Any, Any]:
     """Its value if paid only when a standard normal, correlated with u, is below `threshold`."""
-    cash, asset, d, s, side = term
-    r = -side * correlation
-    in_cash, cash_error = bivariate_normal_cdf(side * d, threshold, r)
-    in_asset, asset_error = bivariate_normal_cdf(side * (d + s), threshold - correlation * s, r)
+    pair = bivariate_normal_cdfs(corners(term, threshold, correlation), -term[4] * correlation)
+    return weighted(term, pair)
+
+
+@inline
+def corners(term: Any, threshold: Any, correlation: Any) -> Any:
+    """The limits of the two probabilities in `promised_below`: for the cash, and for the asset."""
+    _, _, d, s, side = term
+    r, at = -side * value_of(correlation), value_of(threshold)
+    h, k = side * (d + s), threshold - correlation * s
+    cash = (side * d, threshold, value_of(side * d) - r * at)
+    return cash, (h, k, value_of(h) - r * value_of(k))
+
+
+@inline
+def weighted(term: Any, pair: Any) -> tuple[Any, Any]:
+    """The term's value and its error, given those two probabilities, each with its error."""
+    (cash, asset, _, _, _), ((in_cash, cash_error), (in_asset, asset_error)) = term, pair
     error = abs(value_of(cash)) * cash_error + abs(value_of(asset)) * asset_error
     return cash * in_cash + asset * in_asset, error
 

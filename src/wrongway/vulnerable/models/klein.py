@@ -15,15 +15,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wrongway.numerics.bivariate_normal import bivariate_normal_cdfs
 from wrongway.numerics.compiler import inline
 from wrongway.numerics.elementary import exp, log_ratio
 from wrongway.numerics.jets import value_of
 from wrongway.numerics.normal import normal_cdf
-from wrongway.numerics.primitives import where
+from wrongway.numerics.primitives import each, where
 from wrongway.numerics.rows import row_kernel
 from wrongway.products.claim import Claim
 from wrongway.vulnerable.expectation import Outcome, Writer, expectation
-from wrongway.vulnerable.half_line import half_line, promised, promised_below, score, tilted
+from wrongway.vulnerable.half_line import corners, half_line, promised, score, tilted, weighted
 from wrongway.vulnerable.law import Law
 from wrongway.vulnerable.models.model import FirmModel
 from wrongway.vulnerable.quadrature import Default
@@ -83,6 +84,13 @@ def threshold(assets: Any, boundary: Any, growth: Any, v: Any) -> Any:
     return score(-log_ratio(assets, boundary) - growth, v)
 
 
+@inline
+def _by_assets(corner: Any, move: Any) -> Any:
+    """A corner under the measure of the assets."""
+    (h, k, excess), (r, v) = corner, move
+    return h - r * v, k - v, excess
+
+
 @row_kernel("Klein's model", outputs=4)
 def _closed_form(
     spot: float, volatility: float, dividend_yield: float, rate: float, time: float,
@@ -96,8 +104,10 @@ def _closed_form(
     k = threshold(assets, boundary, rate * time - 0.5 * v * v, v)
     shift = rho * tilt
     free, free_error = promised(term)
-    owed, owed_error = promised_below(term, k - shift, rho)
-    paid, paid_error = promised_below(tilted(term, rho * v), k - shift - v, rho)
+    two, r = corners(term, k - shift, rho), -side * rho
+    chances = bivariate_normal_cdfs(two + each(_by_assets, two, (r, v)), r)
+    owed, owed_error = weighted(term, chances[:2])
+    paid, paid_error = weighted(tilted(term, rho * v), chances[2:])
     share = where(boundary > 0.0, (1.0 - alpha) * assets / debt * exp(rate * time + v * shift), 0.0)
     error = free_error + owed_error + value_of(share) * paid_error
     return free, owed - share * paid, normal_cdf(value_of(k)), error
