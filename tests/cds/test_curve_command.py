@@ -194,3 +194,9 @@ def test_a_recovery_that_is_set_yields_to_one_on_any_row_of_a_curve(command):
     assert done.status == 0
     first, _, other = done.rows["hazard_rate"]
     assert first * 0.75 == pytest.approx(other * 0.6, rel=1e-4)
+
+
+def test_only_an_issuer_with_several_dates_has_them_in_its_names():
+    dates = ["2026-12-18", "2026-12-21", "2026-12-21"]
+    quotes = pl.DataFrame({"issuer": ["A", "A", "B"], "date": dates, "5Y": 0.01, "recovery": 0.4})
+    assert list(cds.build_curves(quotes, 0.03)) == ["A 2026-12-18", "A 2026-12-21", "B"]

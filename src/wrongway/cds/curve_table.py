@@ -1,5 +1,6 @@
 """The credit curves of a quote table, and the table that reports them."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -78,10 +79,12 @@ class Curves(Mapping[str, CreditCurve]):
 
 
 def _dated_names(quotes: QuoteTable) -> list[str]:
-    if len(quotes.issuers) == len(quotes.names):
-        return quotes.names
+    counts = Counter(map(folded, quotes.names))
     dates = np.where(quotes.days == NO_DAY, "", to_dates(quotes.days).astype(str))
-    return [f"{name} {date}".strip() for name, date in zip(quotes.names, dates, strict=True)]
+    return [
+        f"{name} {date}".strip() if counts[folded(name)] > 1 else name
+        for name, date in zip(quotes.names, dates, strict=True)
+    ]
 
 
 def _results(table: QuoteTable, fitted: Fitted, days: Ints, roll: str) -> list[pl.Series]:
