@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from benchmarks.timing import Row, best_of
+from benchmarks.timing import Row, best_of, best_of_each
 from wrongway.cli.app import run as wrongway
 
 MILLION = 1_000_000
@@ -53,7 +53,9 @@ def write_book(path: Path, millions: int) -> None:
 def alone(*arguments: object) -> float:
     """Run Python in a process of its own, and return its peak memory in GiB."""
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], **quiet)
+    # An installed package has its bytecode, as the peers do.
+    usual = {name: x for name, x in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    process = subprocess.Popen([sys.executable, *map(str, arguments)], env=usual, **quiet)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
@@ -72,7 +74,7 @@ def streaming(folder: Path, suffix: str, kind: str) -> list[Row]:
         peaks.append(alone("-m", "wrongway", "price", path, "-o", out))
 
     copy = f"import polars as pl; pl.read_{suffix}({str(book)!r}).write_{suffix}({str(out)!r})"
-    one, peer = best_of(lambda: ours(book)), best_of(lambda: alone("-c", copy))
+    one, peer = best_of_each([lambda: ours(book), lambda: alone("-c", copy)])
     ten = best_of(lambda: ours(big), repeats=1)
     big.unlink()
     task = f"rows, {kind} to {kind}"
@@ -86,16 +88,18 @@ def streaming(folder: Path, suffix: str, kind: str) -> list[Row]:
 def without_start_up(folder: Path, suffix: str, kind: str) -> Row:
     book, out = folder / f"book.{suffix}", folder / f"out.{suffix}"
     read = getattr(pl, f"read_{suffix}")
-    ours = best_of(lambda: wrongway(["price", str(book), "-o", str(out)]))
-    peer = best_of(lambda: getattr(read(book), f"write_{suffix}")(out))
+    price = ["price", str(book), "-o", str(out)]
+    ours, peer = best_of_each(
+        [lambda: wrongway(price), lambda: getattr(read(book), f"write_{suffix}")(out)]
+    )
     task = f"A million rows, {kind} to {kind}, without either's start-up"
     return Row(task, ours, "Polars reads and writes it", peer, "at most 3x")
 
 
 def start_up(folder: Path) -> Row:
     alone("-m", "wrongway", "example", folder)
-    ours = best_of(lambda: alone("-m", "wrongway", "price", folder / "book.csv"))
-    peer = best_of(lambda: alone("-c", "import numpy, numba, polars"))
+    price, bare = ("-m", "wrongway", "price", folder / "book.csv"), "import numpy, numba, polars"
+    ours, peer = best_of_each([lambda: alone(*price), lambda: alone("-c", bare)], 9)
     task = "`wrongway price` on the example, warm"
     return Row(task, ours, "importing NumPy, Numba and Polars", peer, "at most 1.5x")
 

@@ -1,7 +1,8 @@
 """What every benchmark shares: the clock, and a row of the table."""
 
-import time
-from collections.abc import Callable
+import gc
+import timeit
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 
@@ -21,10 +22,12 @@ class Row:
 
 def best_of(function: Callable[[], object], repeats: int = 5) -> float:
     """The shortest of several timed calls, in seconds, after one that warms up."""
-    function()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        function()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return best_of_each([function], repeats)[0]
+
+
+def best_of_each(functions: Sequence[Callable[[], object]], repeats: int = 5) -> list[float]:
+    """The same for several functions. They take turns, so that a busy spell slows them alike."""
+    rounds = [
+        [timeit.timeit(f, gc.enable, number=1) for f in functions] for _ in range(1 + repeats)
+    ]
+    return [min(times[1:]) for times in zip(*rounds, strict=True)]

@@ -2,6 +2,7 @@
 
 import dataclasses
 import timeit
+from functools import partial
 
 import numpy as np
 import QuantLib as ql
@@ -9,7 +10,8 @@ from scipy.special import ndtr, owens_t
 
 import wrongway as ww
 from benchmarks.thesis_simulation import thesis_simulation
-from benchmarks.timing import Row, best_of
+from benchmarks.timing import Row, best_of, best_of_each
+from wrongway.vulnerable.models import MODELS
 
 ROWS = 1_000_000
 BASELINE = "Klein in NumPy and SciPy"
@@ -86,48 +88,62 @@ def quantlib_terms(rows=20_000):
     return best_of(terms, 3) * ROWS / rows
 
 
-def run():
-    columns = book()
+def call(product, model, columns, threads=1, function=ww.value):
+    return partial(function, *position(product, model, columns), threads=threads)
 
-    def timed(product, model, threads=1, function=ww.value):
-        held = position(product, model, columns)
-        return best_of(lambda: function(*held, threads=threads), 7 if model is ww.Klein else 3)
 
-    calls = ww.value(*position(ww.Call, ww.Klein, columns))
-    np.testing.assert_allclose(calls.value, klein(columns), atol=1e-9)
-    baseline, one = best_of(lambda: klein(columns), 3), timed(ww.Call, ww.Klein)
+def klein_rows(columns):
+    ours = [call(ww.Call, ww.Klein, columns, threads) for threads in (1, 2)]
+    np.testing.assert_allclose(ours[0]().value, klein(columns), atol=1e-9)
+    peers = [partial(klein, columns), partial(black_scholes, columns)]
+    one, two, baseline, plain = best_of_each(ours + peers, 20)
     task = "A million Klein calls"
-    plain = best_of(lambda: black_scholes(columns))
-    rows = [
+    return [
         Row(task, one, BASELINE, baseline, "at least 15x faster"),
         Row(task, one, "Its four terms by QuantLib", quantlib_terms()),
         Row(task, one, "Default-free Black-Scholes in NumPy", plain),
-        Row(
-            f"{task}, two threads", timed(ww.Call, ww.Klein, 2), "One thread", one, "at least 1.7x"
-        ),
+        Row(f"{task}, two threads", two, BASELINE, baseline, "at least 25.5x faster"),
+        Row(f"{task}, two threads", two, "One thread", one, "at least 1.7x faster"),
     ]
-    for task, product, model, target in (
+
+
+def harder_rows(columns):
+    tasks = [
         ("A million variable-boundary calls", ww.Call, ww.VariableBoundary, "at most 2x"),
         ("A million Klein bonus certificates", ww.BonusCertificate, ww.Klein, "at most 1x"),
         ("A million Klein down-and-out puts", ww.DownAndOutPut, ww.Klein, "at most 1x"),
-    ):
-        rows.append(Row(task, timed(product, model), BASELINE, baseline, target))
-    exact, simulated = timed(ww.Call, ww.VariableBoundary) / ROWS, best_of(thesis_simulation, 3)
-    rows.append(
-        Row("One of those variable-boundary calls", exact, "Inglis's simulation", simulated)
+    ]
+    calls = [call(product, model, columns) for _, product, model, _ in tasks]
+    *ours, baseline, simulated = best_of_each(
+        [*calls, partial(klein, columns), thesis_simulation], 3
     )
-    for model in (
-        ww.DefaultFree,
-        ww.Independent,
-        ww.Baule,
-        ww.FixedRecovery,
-        ww.Klein,
-        ww.FirstPassage,
-    ):
-        greeks, values = timed(ww.Call, model, function=ww.greeks), timed(ww.Call, model)
-        task = f"All greeks of a million calls, {model.name}"
-        rows.append(Row(task, greeks, "Their values", values, "at most 12x"))
+    rows = [
+        Row(task[0], x, BASELINE, baseline, task[3]) for task, x in zip(tasks, ours, strict=True)
+    ]
+    task = "One of those variable-boundary calls"
+    return [*rows, Row(task, ours[0] / ROWS, "Inglis's simulation", simulated)]
 
-    scalars = position(ww.Call, ww.Klein, {name: float(x[0]) for name, x in columns.items()})
-    scalar = min(timeit.repeat(lambda: ww.value(*scalars), number=1000, repeat=7)) / 1000
-    return [*rows, Row("One scalar Klein call", scalar, target="under 50 µs")]
+
+def greek_rows():
+    for name, model in MODELS.items():
+        rows = 10_000 if name.startswith("variable") else ROWS
+        columns = book(rows)
+        del columns["default_boundary"]
+        greeks, values = best_of_each(
+            [call(ww.Call, model, columns, 1, f) for f in (ww.greeks, ww.value)], 3
+        )
+        target = "" if model is ww.VariableBoundary else "at most 12x"
+        yield Row(f"All greeks of {rows:,} calls, {name}", greeks, "Their values", values, target)
+
+
+def scalar_rows():
+    row = {name: float(x[0]) for name, x in book(1).items()}
+    for model in (ww.FixedRecovery, ww.Klein, ww.Baule, ww.VariableBoundary):
+        once = call(ww.Call, model, row, None)
+        seconds = min(timeit.repeat(once, number=500, repeat=15)) / 500
+        yield Row(f"One scalar call, {model.name}", seconds, target="under 50 µs")
+
+
+def run():
+    columns = book()
+    return [*klein_rows(columns), *harder_rows(columns), *greek_rows(), *scalar_rows()]
