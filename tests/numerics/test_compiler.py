@@ -5,6 +5,8 @@ import sys
 import numpy as np
 import pytest
 
+from wrongway.numerics.bivariate_normal import bivariate_normal_cdf
+from wrongway.numerics.machine_code import processor
 from wrongway.numerics.threads import in_parallel
 
 PROGRAM = """
@@ -60,3 +62,19 @@ def test_each_item_is_worked_once_and_failures_surface(threads):
     assert np.all(visits == 1)
     with pytest.raises(ZeroDivisionError):
         in_parallel(lambda start, stop: 1 / (start - 700), visits.size, threads, size=7)
+
+
+@pytest.mark.skipif("+avx512f" not in processor()[1], reason="every other test runs without it")
+def test_processors_without_the_widest_vectors_get_the_same_numbers(tmp_path):
+    program = """
+import numpy as np
+from wrongway.numerics import machine_code
+from wrongway.numerics.bivariate_normal import bivariate_normal_cdf
+machine_code.processor = lambda: ("haswell", "")
+x = np.linspace(-1, 1, 99)
+print(*bivariate_normal_cdf(5 * x, np.sin(9 * x), x)[0].tolist())
+"""
+    printed, _ = run(program, WRONGWAY_CACHE_DIR=tmp_path, NUMBA_CPU_NAME="generic")
+    x = np.linspace(-1, 1, 99)
+    here = bivariate_normal_cdf(5 * x, np.sin(9 * x), x)[0]
+    np.testing.assert_allclose(np.array(printed, dtype=float), here, rtol=1e-14, atol=1e-16)

@@ -19,7 +19,7 @@ def test_compiled_functions_match_the_c_library():
     x = rng.choice([-1, 1], 20_000) * 10 ** rng.uniform(-20, 2.84, 20_000)
     y = 10 ** rng.uniform(-30, 30, 20_000)
     right = np.exp(x), np.expm1(x), 2 ** -abs(x), np.log(y), np.log1p(y), np.log1p((y + 3 - 3) / 3)
-    for found, exact, within in zip(elementary(x, y), right, (1, 2, 60, 1, 2, 2), strict=True):
+    for found, exact, within in zip(elementary(x, y), right, (1, 2, 12, 1, 2, 2), strict=True):
         np.testing.assert_allclose(found, exact, rtol=within * 4.5e-16)
 
 
@@ -31,7 +31,7 @@ def test_compiled_functions_at_the_ends_of_their_ranges():
 
 
 def test_normal_keeps_its_digits_in_the_tail():
-    x = np.linspace(-37, 8, 451)
+    x = np.linspace(-37, 8, 4501)
     with mp.workdps(30):
         exact = np.array([float(mp.ncdf(point)) for point in x.tolist()])
     assert np.all(abs(normal_cdf(x) / exact - 1) <= (3 + x * x) * 2.3e-16)

@@ -41,6 +41,7 @@ _HALF_WEIGHTS = (
     0.06667134430868814,
 )
 _NODES = 0.5 + 0.5 * np.outer(_HALF_NODES, [-1, 1]).ravel()
+_SQUARES = _NODES**2
 _WEIGHTS = np.repeat(_HALF_WEIGHTS, 2) / (2 * math.pi)
 _NARROWEST = 1e-50  # Stands in for c = 0, so that z is a large number and never 0/0.
 
@@ -51,18 +52,14 @@ def _bivariates(corners: Any, r: Any) -> Any:
     sign = math.copysign(1.0, r)
     sine = where(turned, -sign * c, r)
     end = sine / (1.0 + larger(abs(r), c))
-    cut = (1.0 / c, turned, sign, sine)
+    cut = (1.0 / c, turned, sign, sine, end)
     terms = each(_begin, corners, cut)
     for i in range(_NODES.size):
-        t = end * _NODES[i]
-        above, below = 1.0 + t * t, 1.0 - t * t
-        inverse = 1.0 / (above * below)
-        secant = above * above * inverse
-        node = (
-            2.0 * t * inverse * above * secant,
-            secant * secant,
-            _WEIGHTS[i] * end * below * inverse,
-        )
+        # With t = end x node, the tangent of the angle is t x inverse.
+        below = 1.0 - end * end * _SQUARES[i]
+        inverse = 2.0 / below
+        secant = inverse - 1.0
+        node = (_NODES[i] * inverse * secant, secant * secant, _WEIGHTS[i] / (2.0 - below))
         terms = each(_add_node, terms, node)
     return each(_finish, terms, cut)
 
@@ -70,10 +67,10 @@ def _bivariates(corners: Any, r: Any) -> Any:
 @inline
 def _begin(corner: Any, cut: Any) -> Any:
     """Return Plackett's integral so far, the two factors in its exponent, and the limits."""
-    (h, k, excess), (inverse, turned, sign, _) = corner, cut
+    (h, k, excess), (inverse, turned, sign, _, end) = corner, cut
     z = excess * inverse
     other = where(turned, -sign * z, k)
-    product, squares = LOG2_E * h * other, 0.5 * LOG2_E * (h * h + other * other)
+    product, squares = LOG2_E * end * h * other, 0.5 * LOG2_E * (h * h + other * other)
     return 0.0 * h, product, squares, (h, k, z, other)
 
 
@@ -90,10 +87,10 @@ def _add_node(term: Any, node: Any) -> Any:
 
 @inline
 def _finish(term: Any, cut: Any) -> tuple[Any, Any]:
-    (integral, _, _, (h, k, z, other)), (_, turned, sign, sine) = term, cut
+    (integral, _, _, (h, k, z, other)), (_, turned, sign, sine, end) = term, cut
     tail_k, tail_z = normal_tail(k), normal_tail(z)
     nearest = smaller(normal_tail(h), where(turned, tail_z, tail_k))
-    integral = where(nearest > 1e-295, integral, 0.0)
+    integral = where(nearest > 1e-295, end * integral, 0.0)
     below_k, below_z = where(k > 0.0, 1.0 - tail_k, tail_k), where(z > 0.0, 1.0 - tail_z, tail_z)
     below_other = where(turned, where(other > 0.0, 1.0 - tail_z, tail_z), below_k)
     corner = where(turned, below_z * where(sign * k > 0.0, 1.0 - tail_k, tail_k), 0.0)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wrongway.numerics.compiler import compiled_as, inline
-from wrongway.numerics.primitives import bits, from_bits, polynomial, where
+from wrongway.numerics.primitives import bits, from_bits, look_up, polynomial, where
 
 # Chebyshev fits, from tests/numerics/fit_coefficients.py.
 # fmt: off
@@ -24,15 +24,20 @@ _ATANH = (
     0.18182889433757515, 0.15331711346672997, 0.14616576421644387,
 )
 _EXP2 = (
-    1.0000000000000135, 0.6931471805599462, 0.2402265069564034, 0.05550410866465167,
-    0.009618129193934313, 0.0013333558200794592, 0.0001540343375125101, 1.5252672924850737e-05,
-    1.325964524488711e-06, 1.0205905413765595e-07,
+    1.0, 0.6931471805599468, 0.24022650695910086, 0.05550410865209357, 0.009618129106525682,
+    0.001333381881538924, 0.0001540375624545771,
+)
+_QUICK_EXP2 = (
+    1.0000000000000044, 0.6931471805599457, 0.24022650687646874, 0.0555041086566393,
+    0.009618354747407538, 0.0013333781576784268,
 )
 # fmt: on
 LOG2_E = 1 / math.log(2)
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
-_UNBIASED_ROUNDER = 1.5 * 2.0**52  # Adding it rounds, and leaves the whole number in the low bits.
-_ROUNDER = _UNBIASED_ROUNDER + 1023
+_ROUNDER = 1.5 * 2.0**52 + 1023  # Adding it rounds, and leaves a biased exponent in the low bits.
+_SIXTEENTHS_ROUNDER = 1.5 * 2.0**48
+# 2^(j/16), less the bits that `_exp2` adds along with the exponent.
+_POWERS = np.array([from_bits(bits(2 ** (j / 16)) - (j << 48)) for j in range(16)])
 _ROOT_HALF_BITS = bits(math.sqrt(0.5))
 
 
@@ -75,13 +80,27 @@ def _expm1(x: float) -> float:
 
 
 @inline
+def _exp2(x: float, coefficients: tuple[float, ...]) -> float:
+    """2^x for x from -1023 to 0: a power of 2^(1/16), times a polynomial in the rest of x."""
+    shifted = x + _SIXTEENTHS_ROUNDER
+    power = from_bits(bits(look_up(_POWERS, bits(shifted))) + (bits(shifted) << 48))
+    return power * polynomial(x - (shifted - _SIXTEENTHS_ROUNDER), coefficients)
+
+
+@inline
 def quick_exp2(x: float) -> float:
-    """2^x for x <= 0, within 2e-14 of itself and never below 2^-1000. For quadrature nodes."""
-    x = larger(x, -1000.0)
-    shifted = x + _UNBIASED_ROUNDER
-    fraction = x - (shifted - _UNBIASED_ROUNDER)
-    # Adding to the exponent's bits spares the multiplier, which is the unit in demand.
-    return from_bits(bits(polynomial(fraction, _EXP2)) + (bits(shifted) << 52))
+    """2^x for x <= 0, within 5e-15 of itself and never below 2^-1000. For quadrature nodes."""
+    return _exp2(larger(x, -1000.0), _QUICK_EXP2)
+
+
+def _bell(x: float) -> float:
+    return _exp2(larger(-1023.0, x * x * (-0.5 * LOG2_E)), _EXP2)
+
+
+@compiled_as(_bell)
+def bell(x: Any) -> Any:
+    """exp(-x^2/2). In a kernel it is 0 past |x| = 37.66."""
+    return np.exp(-0.5 * x * x)
 
 
 @inline

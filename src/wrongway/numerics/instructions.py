@@ -19,7 +19,11 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, overload, register_model, type_callable
 
 from wrongway.numerics import primitives
+from wrongway.numerics.machine_code import processor
 from wrongway.numerics.primitives import LANES
+
+_WHOLE = ir.IntType(64)
+_PERMUTE = "llvm.x86.avx512.vpermi2var.pd.512"
 
 
 class Lanes(types.Type):  # type: ignore[misc]
@@ -143,22 +147,56 @@ def _type_polynomial(_: Any) -> Any:
 
 @lower_builtin(primitives.polynomial, types.Any, types.UniTuple)
 def _lower_polynomial(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """Run Horner's rule on the even and the odd terms side by side, which halves the latency."""
-
-    def horner(terms: list[Any]) -> Any:
+    def horner(x: Any, terms: list[Any]) -> Any:
         total = terms[-1]
         for term in reversed(terms[:-1]):
-            total = _add(builder, _multiply(builder, total, square), term)
+            total = _add(builder, _multiply(builder, total, x), term)
         return total
 
-    x, square = arguments[0], builder.fmul(arguments[0], arguments[0])
+    x = arguments[0]
     coefficients = [
         _cast(context, builder, coefficient, types.float64, signature.return_type)
         for coefficient in cgutils.unpack_tuple(builder, arguments[1])
     ]
-    return _add(
-        builder, _multiply(builder, horner(coefficients[1::2]), x), horner(coefficients[::2])
+    if len(coefficients) < 8:
+        return horner(x, coefficients)
+    # The even and the odd terms side by side cost one more product, and halve the latency.
+    square = builder.fmul(x, x)
+    return horner(x, [horner(square, coefficients[::2]), horner(square, coefficients[1::2])])
+
+
+@type_callable(primitives.look_up)
+def _type_look_up(_: Any) -> Any:
+    return lambda table, index: _like(types.float64, index)
+
+
+@lower_builtin(primitives.look_up, types.Array, types.Any)
+def _lower_look_up(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    table, index = (
+        context.make_array(signature.args[0])(context, builder, arguments[0]).data,
+        arguments[1],
     )
+
+    def entry(place: Any) -> Any:
+        return builder.load(builder.gep(table, [builder.and_(place, _WHOLE(15))]))
+
+    def run(x: Any, y: Any, start: int, stop: int) -> Any:
+        places = ir.VectorType(ir.IntType(32), stop - start)(list(range(start, stop)))
+        return builder.shuffle_vector(x, y, places)
+
+    if not isinstance(signature.return_type, Lanes):
+        return entry(index)
+    # Numba generates code too, for a processor that its own settings can change.
+    if all("+avx512f" in x for x in (processor()[1], context.codegen().magic_tuple()[2])):
+        entries = builder.load(_lanes_pointer(builder, table, _WHOLE(0)), align=8)
+        low, high, *places = (run(x, x, i, i + 8) for x in (entries, index) for i in (0, 8))
+        kind = ir.FunctionType(low.type, [low.type, places[0].type, low.type])
+        permute = cgutils.get_or_insert_function(builder.module, kind, _PERMUTE)
+        return run(*(builder.call(permute, [low, half, high]) for half in places), 0, LANES)
+    found = context.get_value_type(signature.return_type)(ir.Undefined)
+    for lane in map(_WHOLE, range(LANES)):
+        found = builder.insert_element(found, entry(builder.extract_element(index, lane)), lane)
+    return found
 
 
 def _reinterpret(primitive: Callable[..., Any], result: Any, operation: str) -> None:

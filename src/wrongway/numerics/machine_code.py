@@ -44,7 +44,7 @@ def target_machine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    name, features = _processor()
+    name, features = processor()
     return target.create_target_machine(
         cpu=name,
         features=features,
@@ -56,7 +56,8 @@ def target_machine() -> Any:
 
 
 @functools.cache
-def _processor() -> tuple[str, str]:
+def processor() -> tuple[str, str]:
+    """The name and the features of this processor."""
     try:
         features = llvm.get_host_cpu_features().flatten()
     except RuntimeError:
@@ -70,7 +71,7 @@ def _toolchain() -> str:
     sources = [Path(__file__).with_name(f"{name}.py") for name in ("lowering", "instructions")]
     lowering = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()
     return repr(
-        (sys.implementation.cache_tag, sys.platform, llvmlite.__version__, _processor(), lowering)
+        (sys.implementation.cache_tag, sys.platform, llvmlite.__version__, processor(), lowering)
     )
 
 

@@ -10,20 +10,22 @@ from typing import Any
 import numpy as np
 
 from wrongway.numerics.compiler import compiled_as, inline
-from wrongway.numerics.elementary import exp, larger, log, smaller
+from wrongway.numerics.elementary import bell, larger, log, smaller
 from wrongway.numerics.jets import chain, value_of
 from wrongway.numerics.primitives import polynomial, where
 from wrongway.numerics.rows import row_kernel
 
-# A Chebyshev fit, from tests/numerics/fit_coefficients.py.
+# A rational fit, from tests/numerics/fit_coefficients.py.
 # fmt: off
-_MILLS = (
-    0.769193049750063, -0.6653825028900577, 0.4953056159699768, -0.3135331566712138,
-    0.16502036617034282, -0.06911863870881432, 0.020795066800941616, -0.00299337673822322,
-    -0.0007978694094808069, 0.00054489883090093, -5.93756732864864e-05, -4.97617711897922e-05,
-    1.6681099115856945e-05, 3.977912640593268e-06, -2.7693378710317364e-06, -3.310698071527033e-07,
-    4.3402625946851056e-07, 3.581840051543276e-08, -6.782555312218415e-08, -5.015649939852349e-09,
-    9.446827515181239e-09, 5.037302126358542e-10, -8.166192616289945e-10,
+_MILLS_ABOVE = (
+    0.5, 0.790906705363629, 0.6172567927655466, 0.3058892174576302, 0.10511686029496187,
+    0.025882879842229766, 0.004567769631537735, 0.0005592744660284179, 4.3464227816640135e-05,
+    1.6591210791071647e-06,
+)
+_MILLS_BELOW = (
+    1.0, 2.379697971530118, 2.63323785638911, 1.788910799948809, 0.8288671906400407,
+    0.2747206950855847, 0.06627233408058598, 0.011558649172150964, 0.0014060519896382786,
+    0.000108948662380182, 4.158799807926321e-06,
 )
 # fmt: on
 PEAK = 1 / math.sqrt(2 * math.pi)
@@ -33,20 +35,20 @@ PEAK = 1 / math.sqrt(2 * math.pi)
 @inline
 def normal_pdf(x: Any) -> Any:
     """The standard normal density."""
-    return PEAK * exp(-0.5 * x * x)
+    return PEAK * bell(x)
 
 
 @inline
 def scaled_tail(x: Any) -> Any:
-    """N(-x) exp(x^2/2) for x >= 0, which neither underflows nor overflows."""
-    inverse = 1.0 / (x + 5.0)
-    return inverse * polynomial(1.0 - 10.0 * inverse, _MILLS)
+    """N(-|x|) exp(x^2/2), which neither underflows nor overflows."""
+    x = smaller(1e25, abs(x))
+    return polynomial(x, _MILLS_ABOVE) / polynomial(x, _MILLS_BELOW)
 
 
 @inline
 def normal_tail(x: Any) -> Any:
     """The smaller of N(x) and N(-x)."""
-    return exp(-0.5 * x * x) * scaled_tail(abs(x))
+    return bell(x) * scaled_tail(x)
 
 
 def _cdf(x: float) -> Any:

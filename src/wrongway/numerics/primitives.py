@@ -36,6 +36,11 @@ def polynomial(x: Any, coefficients: tuple[float, ...]) -> Any:
     return np.polynomial.polynomial.polyval(x, coefficients)
 
 
+def look_up(table: Any, index: int) -> float:
+    """One of an array of 16 floats, by the last four bits of `index`."""
+    return float(table[index & 15])
+
+
 def bits(x: float) -> int:
     """Read a float's 64 bits as an integer."""
     return int(struct.unpack("q", struct.pack("d", x))[0])

@@ -95,7 +95,9 @@ def expectation(
 
 def _half_lines(regions: Sequence[Region], law: Law) -> Iterator[tuple[Any, tuple[Any, ...], Any]]:
     """Yield each term's weight, the arguments of `half_line` that describe it, and its tilt."""
-    for piece, when, distance in regions or [Region(Piece())]:
+    if not regions or regions[0].when == IF_TOUCHED:  # The first term must have no tilt.
+        regions = [Region(Piece()), *regions]
+    for piece, when, distance in regions:
         if when != IF_TOUCHED:
             for sign, terms in _ends(piece, law.spot):
                 yield sign, terms, 0.0

@@ -3,8 +3,8 @@
 With u the standardised log of the underlying at maturity, the payoff in today's money is
 cash + asset exp(s u - s^2/2), for u on one side of the strike. Each closed-form model has a kernel
 that takes the arguments of `half_line` and then its own, and returns four numbers: the term's
-default-free value, its expected loss, the default probability, and a bound on the error of the
-first two.
+default-free value, its expected loss, the default probability if the term has no `tilt`, and a
+bound on the error of the first two.
 """
 
 from typing import Any

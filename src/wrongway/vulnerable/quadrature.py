@@ -21,7 +21,7 @@ import numpy as np
 
 from wrongway.numerics.compiler import compiled, inline
 from wrongway.numerics.differences import Input, differentiated
-from wrongway.numerics.elementary import exp, larger, log_ratio, smaller, split_exp
+from wrongway.numerics.elementary import bell, exp, larger, log_ratio, smaller, split_exp
 from wrongway.numerics.gauss_legendre import NODES, ORDER, panel_sums
 from wrongway.numerics.jets import Jet, value_of
 from wrongway.numerics.normal import normal_pdf, scaled_tail
@@ -108,10 +108,9 @@ def _integrands(u: float, payoff: Any, writer: Any) -> tuple[Any, Any]:
     paid, x = _state(u, payoff, writer)
     y = -score(-x, c)
     z = math.copysign(1.0, t) * (y + t * c)
-    bell = exp(-0.5 * y * y)
-    tail = bell * scaled_tail(abs(y))
+    tail = bell(y) * scaled_tail(y)
     default = where(y > 0.0, tail, 1.0 - tail)
-    tail = bell * scaled_tail(abs(z))
+    tail = bell(y) * scaled_tail(z)
     second = where(z > 0.0, tail, exp(t * (x + 0.5 * t * c * c)) - tail)
     cover = (boundary + size * paid) / larger(debt + size * paid, 1e-300)
     density = normal_pdf(u)

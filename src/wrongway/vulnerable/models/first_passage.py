@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from wrongway.inputs import refuse
 from wrongway.numerics.compiler import inline
-from wrongway.numerics.elementary import exp, log_ratio, smaller
+from wrongway.numerics.elementary import bell, exp, log_ratio, smaller
 from wrongway.numerics.jets import value_of
 from wrongway.numerics.normal import normal_cdf, scaled_tail
 from wrongway.numerics.primitives import anywhere, where
@@ -102,8 +102,9 @@ def _closed_form(
     )
 
     # The weight can overflow as its probability underflows. Their product is n(k) x Mills's ratio.
-    z, bell = value_of(k) - value_of(image), exp(-0.5 * value_of(k) * value_of(k))
-    returns = where(z > 0.0, bell * scaled_tail(z), value_of(weight) - bell * scaled_tail(-z))
+    z = value_of(k) - value_of(image)
+    tail = bell(value_of(k)) * scaled_tail(z)
+    returns = where(z > 0.0, tail, value_of(weight) - tail)
     probability = smaller(normal_cdf(value_of(k)) + where(distance > 0.0, returns, 0.0), 1.0)
     error = free_error + below_error + value_of(weight) * back_error
     return free, lost * (below + weight * back), probability, error

@@ -110,4 +110,4 @@ def _closed_form(
     paid, paid_error = weighted(tilted(term, rho * v), chances[2:])
     share = where(boundary > 0.0, (1.0 - alpha) * assets / debt * exp(rate * time + v * shift), 0.0)
     error = free_error + owed_error + value_of(share) * paid_error
-    return free, owed - share * paid, normal_cdf(value_of(k)), error
+    return free, owed - share * paid, normal_cdf(value_of(k - shift)), error
