@@ -6,7 +6,7 @@ import math
 import sys
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,8 +16,6 @@ from wrongway.numerics.jets import value_of
 from wrongway.numerics.primitives import anywhere, bits
 from wrongway.numerics.threads import in_parallel
 from wrongway.numerics.types import Real
-
-Data = TypeVar("Data")
 
 LARGEST = sys.float_info.max
 SMALLEST = sys.float_info.min
@@ -177,34 +175,36 @@ def plain(result: ArrayLike) -> Real:
     return float(array) if array.ndim == 0 else array
 
 
-def checked_fields(data: Data, threads: int | None = 1) -> Data:
-    """Copy a frozen dataclass, with each field that `RANGES` names `checked`.
+def checked_fields(*records: Any, threads: int | None = 1) -> list[Any]:
+    """Copy frozen dataclasses, with each field that `RANGES` names `checked`.
 
     An optional field may be None, and a term structure is left to be checked where it is read.
     """
-    copy = object.__new__(type(data))
-    fields = copy.__dict__
-    fields.update(data.__dict__)
-    unchecked = []
-    for name, low, high, optional in _numeric_fields(type(data)):  # type: ignore[arg-type]
-        given = fields[name]
-        if isinstance(given, (float, int)) and low <= given <= high:
-            fields[name] = float(given)
-        elif not (optional if given is None else _is_term_structure(name, given)):
-            fields[name] = as_real(name, given)
-            unchecked.append(name)
+    copies, unchecked = [], []
+    for record in records:
+        copies.append(object.__new__(type(record)))
+        fields = copies[-1].__dict__
+        fields.update(record.__dict__)
+        for name, low, high, optional in _numeric_fields(type(record)):  # type: ignore[arg-type]
+            given = fields[name]
+            if isinstance(given, (float, int)) and low <= given <= high:
+                fields[name] = float(given)
+            elif not (optional if given is None else _is_term_structure(name, given)):
+                fields[name] = as_real(name, given)
+                unchecked.append((name, fields[name]))
     if unchecked:
-        good = {}
+        bad = []
 
         def check(i: int, _: int) -> None:
-            good[unchecked[i]] = RANGES[unchecked[i]].holds(fields[unchecked[i]])
+            name, numbers = unchecked[i]
+            if not RANGES[name].holds(numbers):
+                bad.append(i)
 
-        many = max(np.size(fields[name]) for name in unchecked) > _WORTH_THREADS
+        many = max(np.size(numbers) for _, numbers in unchecked) > _WORTH_THREADS
         in_parallel(check, len(unchecked), threads if many else 1, size=1)
-        for name in unchecked:
-            if not good[name]:
-                checked(name, fields[name])
-    return copy
+        if bad:
+            checked(*unchecked[min(bad)])
+    return copies
 
 
 def _is_term_structure(name: str, given: Any) -> bool:

@@ -53,6 +53,25 @@ def test_greeks_match_differences_to_six_digits(product, model):
     check_against_differences(product, model, cells(rng, product) | {"coupon": 0.06})
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_greeks_of_the_approximation_follow_its_design_parameters(seed):
+    row = cells(np.random.default_rng(seed), "call")
+    row["default_boundary"] = None
+    check_against_differences("call", "variable-boundary-approximation", row, step=4e-3)
+
+
+@pytest.mark.parametrize("correlation", [-1.0, 0.3, 1.0])
+@pytest.mark.parametrize("name", ["maturity", "volatility", "asset_volatility", "debt", "strike"])
+def test_the_approximation_has_greeks_at_its_limits(name, correlation):
+    row = cells(np.random.default_rng(3), "call")
+    row |= {name: 0.0, "default_boundary": None, "correlation": correlation}
+    model = "variable-boundary-approximation"
+    found = ww.greeks(*build("call", model, row))
+    spots = row["spot"] * np.array([0.9999, 1.0001])
+    values = ww.value(*build("call", model, row | {"spot": spots})).value
+    assert found.delta == pytest.approx(np.diff(values)[0] / np.diff(spots)[0], abs=1e-6)
+
+
 @pytest.mark.parametrize("model", MODELS[:-1])
 @pytest.mark.parametrize("product", ["put", "forward", "reverse-convertible"])
 def test_greeks_with_random_rates_and_late_payment(product, model):

@@ -123,8 +123,15 @@ def bivariate_normal_cdf(h: Any, k: Any, r: Any) -> tuple[Any, Any]:
     if all(x is y for x, y in zip(inputs, (h, k, r), strict=True)):
         return larger(result, 0.0), error
     by_h, by_k, by_r, by_hh, by_kk = _derivative_rows(h, k, r)
-    hessian = {(0, 0): by_hh, (0, 1): by_r, (1, 1): by_kk}
-    return chain(result, inputs, (by_h, by_k, by_r), lambda i, j: hessian[i, j]), error
+
+    def hessian(i: int, j: int) -> Any:
+        if j < 2:
+            return (by_hh, by_r, by_kk)[i + j]
+        squared = larger((1.0 - r) * (1.0 + r), _NARROWEST**2)
+        slopes = (r * k - h) / squared, (r * h - k) / squared  # Of the log of the density.
+        return by_r * (slopes[i] if i < 2 else r / squared + slopes[0] * slopes[1])
+
+    return chain(result, inputs, (by_h, by_k, by_r), hessian), error
 
 
 @row_kernel("the bivariate normal distribution", outputs=2)

@@ -80,7 +80,7 @@ def _expm1(x: float) -> float:
 
 
 @inline
-def _exp2(x: float, coefficients: tuple[float, ...]) -> float:
+def _exp2(x: float, coefficients: tuple[float, ...]) -> Any:
     """2^x for x from -1023 to 0: a power of 2^(1/16), times a polynomial in the rest of x."""
     shifted = x + _SIXTEENTHS_ROUNDER
     power = from_bits(bits(look_up(_POWERS, bits(shifted))) + (bits(shifted) << 48))
@@ -88,12 +88,12 @@ def _exp2(x: float, coefficients: tuple[float, ...]) -> float:
 
 
 @inline
-def quick_exp2(x: float) -> float:
+def quick_exp2(x: float) -> Any:
     """2^x for x <= 0, within 5e-15 of itself and never below 2^-1000. For quadrature nodes."""
     return _exp2(larger(x, -1000.0), _QUICK_EXP2)
 
 
-def _bell(x: float) -> float:
+def _bell(x: float) -> Any:
     return _exp2(larger(-1023.0, x * x * (-0.5 * LOG2_E)), _EXP2)
 
 

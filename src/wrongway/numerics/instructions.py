@@ -180,19 +180,19 @@ def _lower_look_up(context: Any, builder: Any, signature: Any, arguments: Any) -
     def entry(place: Any) -> Any:
         return builder.load(builder.gep(table, [builder.and_(place, _WHOLE(15))]))
 
-    def run(x: Any, y: Any, start: int, stop: int) -> Any:
+    def run(pair: Any, start: int, stop: int) -> Any:
         places = ir.VectorType(ir.IntType(32), stop - start)(list(range(start, stop)))
-        return builder.shuffle_vector(x, y, places)
+        return builder.shuffle_vector(*pair, places)
 
     if not isinstance(signature.return_type, Lanes):
         return entry(index)
     # Numba generates code too, for a processor that its own settings can change.
     if all("+avx512f" in x for x in (processor()[1], context.codegen().magic_tuple()[2])):
         entries = builder.load(_lanes_pointer(builder, table, _WHOLE(0)), align=8)
-        low, high, *places = (run(x, x, i, i + 8) for x in (entries, index) for i in (0, 8))
+        low, high, *places = (run((x, x), i, i + 8) for x in (entries, index) for i in (0, 8))
         kind = ir.FunctionType(low.type, [low.type, places[0].type, low.type])
         permute = cgutils.get_or_insert_function(builder.module, kind, _PERMUTE)
-        return run(*(builder.call(permute, [low, half, high]) for half in places), 0, LANES)
+        return run([builder.call(permute, [low, half, high]) for half in places], 0, LANES)
     found = context.get_value_type(signature.return_type)(ir.Undefined)
     for lane in map(_WHOLE, range(LANES)):
         found = builder.insert_element(found, entry(builder.extract_element(index, lane)), lane)

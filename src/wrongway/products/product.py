@@ -77,7 +77,7 @@ class Combination(Product):
         pieces: list[Piece] = []
         coupons: list[Coupons] = []
         for weight, given in self.parts:
-            part = checked_fields(given)
+            (part,) = checked_fields(given)
             common_shape({**vars(part), "factor": weight, "ratio": ratio})
             claim = part.claim(ratio)
             if claim.barrier or claim.american or claim.pricer:

@@ -141,8 +141,7 @@ def warn_of_slope(market: Any, maturity: Any) -> None:
         value_of(law_of(market, share * value_of(maturity)).rate) for share in (0.1, 0.5, 1.0)
     )
     if anywhere(abs(early - whole) + abs(middle - whole) > 1e-9):
-        cure = "`simulate` follows the curve for European products."
-        warnings.warn(f"{FLAT_RATE} {cure}", FlatRateWarning, stacklevel=5)
+        warnings.warn(f"{FLAT_RATE} `simulate` follows the curve.", FlatRateWarning, stacklevel=5)
 
 
 def _volatility(own: Any, with_rate: Any, eta: Any, time: Any, loadings: Any) -> Any:

@@ -101,8 +101,7 @@ def position_of(
             f"Give a product, a market and a model, in that order, such as Call(...), Market(...) "
             f"and Klein(...). These are: {given}."
         )
-    terms: Any = checked_fields(product, threads)
-    market, model = checked_fields(market, threads), checked_fields(model, threads)
+    terms, market, model = checked_fields(product, market, model, threads=threads)
     quantity, ratio = checked("quantity", quantity), checked("ratio", ratio)
     shape = common_shape(
         {**vars(terms), **vars(market), **vars(model), "quantity": quantity, "ratio": ratio}

@@ -8,183 +8,117 @@ and the writer defaults if V < L. Only ln L is not linear in u. It is replaced b
 u = p in the default condition, and by its tangent at u = q in the share paid, V/L. Every term is
 then a bivariate normal probability.
 
-A tangent errs on one side only, so the best p and q are those that push each error furthest the
-other way. Moving a tangent's point tilts it about that point. At the optimum, therefore, the point
-is the mean of u under the weight that the tangent acts on, and that equation can be solved to
-full precision, where a search for the optimum itself would find half the digits.
+These functions serve kernels and jets alike. `tangent_points` finds p and q.
 """
 
-import math
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from wrongway.numerics.bivariate_normal import bivariate_normal_cdf
 from wrongway.numerics.compiler import compiled
+from wrongway.numerics.elementary import clipped, exp, larger, log, smaller
+from wrongway.numerics.jets import value_of
 from wrongway.numerics.normal import normal_cdf, normal_pdf
-from wrongway.numerics.rows import row_kernel
 
-Case: TypeAlias = tuple[float, float, float, float, float, float, float]
+Case: TypeAlias = tuple[Any, Any, Any, Any, Any, Any, Any]
 """K, D and G in units of F, then s, v, the correlation and d."""
 
+FAR = 38.0
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
-_FAR = 38.0
-_STARTS = 12
-_ROUGHEST = 1e-6  # The largest bound on rounding, as a share of the forward, that a loss may have.
-
-
-@row_kernel("Inglis's approximation", outputs=4, branches=True)
-def tangent_terms(
-    strike: float, debt: float, assets: float, s: float, v: float, correlation: float, kept: float,
-    p: float, q: float,
-) -> tuple[float, ...]:  # fmt: skip
-    """Return the expected loss on a call, the probability of default, p and q.
-
-    The underlying's forward is 1, `assets` is a forward too, and nothing is discounted. `kept` is
-    the share of the assets that survives default. The search starts from the `p` and `q` of a
-    case nearby, or afresh if they are NaN.
-    """
-    s = max(s, 1e-9)
-    d = _within_reach(-math.log(max(strike, 1e-300)) / s - s / 2)
-    b = math.log(assets / max(debt, 1e-300 * assets)) / max(v, 1e-100) - v / 2
-    without_call = bivariate_normal_cdf(-d, -_within_reach(b), correlation)[0]
-    if d == -_FAR:  # The call is sure to be worthless.
-        return 0.0, without_call, _FAR, _FAR
-    case = (strike, debt, assets, s, v, correlation, d)
-    p = _settle(case, _best_start(case) if math.isnan(p) else p, math.nan)
-    q = _settle(case, max(p, s, 0.5 - d) if math.isnan(q) else q, p)
-    cash = _moment(case, p, 0.0, 0.0, 0.0)[0]
-    owed = _moment(case, p, -s * s / 2, s, 0.0)[0] - strike * cash
-    probability = min(max(cash + without_call, 0.0), 1.0)
-    covered, _, rounding = _covered(case, p, q)
-    return owed - kept * covered if kept * rounding < _ROUGHEST else math.nan, probability, p, q
 
 
 @compiled
-def _within_reach(x: float) -> float:
-    return min(max(x, -_FAR), _FAR)
+def case_of(strike: Any, debt: Any, assets: Any, s: Any, v: Any, correlation: Any) -> Case:
+    """Add d to the other numbers."""
+    s = larger(s, 1e-9)
+    d = clipped(-log(larger(strike, 1e-300)) / s - s / 2, FAR)
+    return strike, debt, assets, s, v, correlation, d
 
 
 @compiled
-def _claims(case: Case, u: float) -> tuple[float, float]:
+def _claims(case: Case, u: Any) -> tuple[Any, Any]:
     """L and S at u."""
     strike, debt, _, s, _, _, _ = case
-    price = math.exp(min(s * u - s * s / 2, 600.0))
-    return debt + max(price - strike, 1e-14 * price, 1e-300), price
+    price = exp(smaller(s * (u - s / 2), 600.0))
+    return debt + larger(price - strike, 1e-14 * value_of(price) + 1e-300), price
 
 
 @compiled
-def _tangent(case: Case, point: float) -> tuple[float, float]:
+def _tangent(case: Case, point: Any) -> tuple[Any, Any]:
     """The intercept and the slope of ln L's tangent."""
     claims, price = _claims(case, point)
     slope = case[3] * price / claims
-    return math.log(claims) - slope * point, slope
+    return log(claims) - slope * point, slope
 
 
 @compiled
-def _boundary(case: Case, p: float) -> tuple[float, float, float]:
+def boundary_at(case: Case, p: Any) -> tuple[Any, Any, Any]:
     """Default is v w - m u < c. Returns c, m and the deviation of the left side."""
     _, _, assets, _, v, rho, _ = case
     intercept, m = _tangent(case, p)
-    deviation = math.sqrt((m - rho * v) ** 2 + v * v * (1 - rho * rho))
-    return intercept - math.log(assets) + v * v / 2, m, max(deviation, 1e-100)
+    deviation = np.sqrt((m - rho * v) * (m - rho * v) + v * v * (1 - rho * rho))
+    return intercept - log(assets) + v * v / 2, m, larger(deviation, 1e-100)
 
 
 @compiled
-def _moment(case: Case, p: float, a: float, g: float, h: float) -> tuple[Any, Any, Any]:
+def _moment(case: Case, boundary: Any, a: Any, g: Any, h: Any) -> tuple[Any, Any, Any]:
     """E[exp(a + g u + h w); u > -d; default], its derivative in g, and a bound on its error."""
-    _, _, _, _, v, rho, d = case
-    c, m, deviation = _boundary(case, p)
-    x = _within_reach(d + g + rho * h)
-    y = _within_reach((c - g * (rho * v - m) - h * (v - rho * m)) / deviation)
-    r = min(max((m - rho * v) / deviation, -1.0), 1.0)
+    (_, _, _, _, v, rho, d), (c, m, deviation) = case, boundary
+    x = clipped(d + g + rho * h, FAR)
+    y = clipped((c - g * (rho * v - m) - h * (v - rho * m)) / deviation, FAR)
+    r = clipped((m - rho * v) / deviation, 1.0)
     probability, error = bivariate_normal_cdf(x, y, r)
-    width = max(math.sqrt(1 - r * r), 1e-100)
-    tilt = normal_pdf(x) * normal_cdf(_within_reach((y - r * x) / width))
-    tilt += r * normal_pdf(y) * normal_cdf(_within_reach((x - r * y) / width))
-    scale = math.exp(min(a + (g * g + h * h) / 2 + rho * g * h, 700.0))
-    return scale * probability, scale * ((g + rho * h) * probability + tilt), scale * error
+    width = larger(np.sqrt(1 - r * r), 1e-100)
+    by_x = normal_pdf(x) * normal_cdf(clipped((y - r * x) / width, FAR))
+    by_y = normal_pdf(y) * normal_cdf(clipped((x - r * y) / width, FAR))
+    scale = exp(smaller(a + (g * g + h * h) / 2 + rho * g * h, 700.0))
+    by_g = (g + rho * h) * probability + (by_x + r * by_y)
+    return scale * probability, scale * by_g, value_of(scale) * error
 
 
 @compiled
-def _covered(case: Case, p: float, q: float) -> tuple[float, float, float]:
+def in_default(case: Case, boundary: Any) -> tuple[Any, Any]:
+    """The probability of default with the call in the money, and E[S] over those outcomes."""
+    s = case[3]
+    return _moment(case, boundary, 0.0, 0.0, 0.0)[0], _moment(case, boundary, -s * s / 2, s, 0.0)[0]
+
+
+@compiled
+def covered(case: Case, boundary: Any, q: Any) -> tuple[Any, Any, Any]:
     """E[(S - K) V/L; default], the same with a further factor u, and a bound on its error."""
     strike, _, assets, s, v, _, _ = case
     intercept, slope = _tangent(case, q)
-    a = math.log(assets) - v * v / 2 - intercept
-    share, cash = _moment(case, p, a - s * s / 2, s - slope, v), _moment(case, p, a, -slope, v)
-    return share[0] - strike * cash[0], share[1] - strike * cash[1], share[2] + strike * cash[2]
+    a = log(assets) - v * v / 2 - intercept
+    share = _moment(case, boundary, a - s * s / 2, s - slope, v)
+    cash = _moment(case, boundary, a, -slope, v)
+    error = share[2] + value_of(strike) * cash[2]
+    return share[0] - strike * cash[0], share[1] - strike * cash[1], error
 
 
 @compiled
-def _best_start(case: Case) -> float:
-    """Scan for the p that errs least on the claims in default, as there can be two optima."""
-    strike, debt, _, s, _, _, d = case
-    low, high = max(-d, -6.0), max(-d, 0.0) + s + 6.0
-    start, best = max(-d, s) + 0.5, -math.inf
-    for i in range(_STARTS + 1):
-        p = low + (high - low) * (i / _STARTS) ** 2 if i else start
-        cash, share = _moment(case, p, 0.0, 0.0, 0.0), _moment(case, p, -s * s / 2, s, 0.0)
-        claims = math.copysign(1.0, debt - strike) * ((debt - strike) * cash[0] + share[0])
-        if claims > best + 1e-13 * (1 + debt + strike):
-            start, best = p, claims
-    return start
+def expected_loss(case: Case, boundary: Any, q: Any, kept: Any) -> tuple[Any, Any, Any]:
+    """The loss on the call, the probability of default in the money, and a bound on rounding."""
+    cash, share = in_default(case, boundary)
+    paid, _, rounding = covered(case, boundary, q)
+    return share - case[0] * cash - kept * paid, cash, value_of(kept) * rounding
 
 
 @compiled
-def _mean_on_boundary(case: Case, p: float) -> float:
+def mean_on_boundary(case: Case, boundary: Any) -> Any:
     """The mean of u along the straightened boundary, weighted by the claims, for u > -d."""
-    _, _, _, s, v, rho, d = case
-    c, m, deviation = _boundary(case, p)
-    centre = _within_reach(c * (rho * v - m) / deviation**2)
-    spread = max(v * math.sqrt(1 - rho * rho) / deviation, 1e-6)
-    low = max((-d - centre) / spread, -7.0)
-    peak = max(low, 0.0)
-    length = peak - low + s * spread + 49.0 / (math.sqrt(peak * peak + 49.0) + peak)
-    mass = moment = 0.0
+    (_, _, _, s, v, rho, d), (c, m, deviation) = case, boundary
+    centre = clipped(c * (rho * v - m) / (deviation * deviation), FAR)
+    spread = np.sqrt(larger(v * v * (1 - rho * rho) / (deviation * deviation), 1e-12))
+    low = larger((-d - centre) / spread, -7.0)
+    peak = larger(value_of(low), 0.0)
+    reach = peak - value_of(low) + value_of(s) * value_of(spread)
+    length = reach + 49.0 / (np.sqrt(peak * peak + 49.0) + peak)
+    mass: Any = 0.0
+    moment: Any = 0.0
     for i in range(_NODES.size):
         t = low + length * (1 + _NODES[i]) / 2
         u = centre + spread * t
-        weight = _WEIGHTS[i] * _claims(case, u)[0] * math.exp((peak - t) * (peak + t) / 2)
+        weight = _WEIGHTS[i] * _claims(case, u)[0] * exp((peak - t) * (peak + t) / 2)
         mass, moment = mass + weight, moment + weight * u
     return moment / mass
-
-
-@compiled
-def _pull(case: Case, point: float, p: float) -> float:
-    """How far the mean lies above a tangent's point. That point is q, unless p is still NaN."""
-    if math.isnan(p):
-        return _mean_on_boundary(case, point) - point
-    mass, moment, rounding = _covered(case, p, point)
-    strike, debt = case[:2]
-    if rounding > 1e-9 and debt < strike:  # Just above the strike, the tangent is too steep to use.
-        return 0.1
-    return _within_reach(moment / mass) - point if mass > 100 * rounding + 1e-300 else 0.0
-
-
-@compiled
-def _settle(case: Case, start: float, p: float) -> float:
-    """Follow the pull from `start` to where it vanishes: by secants, or else by bisection.
-
-    The value is flat in q at the optimum, so q needs half the digits that p does.
-    """
-    close = 1e-8 if math.isnan(p) else 1e-5
-    low, high = -case[6], math.inf
-    point, last, last_pull = max(start, low + 1e-6), math.nan, math.nan
-    for i in range(100):
-        pull = _pull(case, point, p)
-        if pull > 0:
-            low = point
-        else:
-            high = point
-        slope = (last_pull - pull) / (point - last)
-        step = pull / slope if slope > 0 else pull * 2.0**i
-        if abs(step) < (close if abs(point - last) < math.sqrt(close) * 10 else 1e-13):
-            return point + step
-        step = min(max(step, -1.0 - i), 1.0 + i)
-        if not low < point + step < high or (i > 8 and i % 2 and high < math.inf):
-            step = (low + high) / 2 - point
-        if high - low < 1e-12:
-            break
-        point, last, last_pull = point + step, point, pull
-    return point

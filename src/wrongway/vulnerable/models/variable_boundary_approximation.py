@@ -1,6 +1,5 @@
 """The closed form that Inglis (2001) gives for a call under a variable default boundary."""
 
-import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,9 +8,8 @@ from numpy.typing import ArrayLike
 
 from wrongway.inputs import refuse
 from wrongway.market.market import Market
-from wrongway.numerics.differences import Input, differentiated
 from wrongway.numerics.elementary import exp, larger, smaller
-from wrongway.numerics.jets import Jet, value_of
+from wrongway.numerics.jets import Jet, in_slices, value_of
 from wrongway.numerics.normal import normal_cdf
 from wrongway.numerics.primitives import where
 from wrongway.numerics.types import Real
@@ -21,9 +19,7 @@ from wrongway.vulnerable.expectation import Outcome, default_free_value
 from wrongway.vulnerable.law import Law, law_of
 from wrongway.vulnerable.models.klein import threshold
 from wrongway.vulnerable.models.model import FirmModel
-from wrongway.vulnerable.tangents import tangent_terms
-
-_AFRESH = (math.nan, math.nan)
+from wrongway.vulnerable.tangent_points import moving_loss, tangent_terms
 
 
 class DesignParameters(NamedTuple):
@@ -70,15 +66,15 @@ class VariableBoundaryApproximation(FirmModel):
         )
         law = law_of(position.market, position.product.maturity, position.product.payment_date)
         case = position.model._case(position.claim, law, position.size)
-        *_, p, q = tangent_terms(*case, *_AFRESH)
+        *_, p, q = tangent_terms(*case)
         return DesignParameters(shaped(p, position.shape), shaped(q, position.shape))
 
     def outcome(self: Any, claim: Claim, law: Law, size: Any, threads: int | None) -> Outcome:
         case = self._case(claim, law, where(size > 0.0, size, 1.0))
-        loss, probability, p, q = tangent_terms(*map(value_of, case), *_AFRESH, threads=threads)
+        loss, probability, p, q = tangent_terms(*map(value_of, case), threads=threads)
         if any(isinstance(x, Jet) for x in case):
-            inputs = [*_with_scales(case), Input(p), Input(q)]
-            loss = differentiated(tangent_terms, inputs, threads)[0]
+            (moving,) = in_slices(moving_loss, (*case, p, q), threads)
+            loss = loss + (moving - value_of(moving))
         if np.any(size <= 0.0):  # Only the other debt can then sink the writer.
             _, debt, assets, _, v, _, _ = map(value_of, case)
             on_debt = normal_cdf(threshold(assets, debt, -0.5 * v * v, v))
@@ -109,11 +105,3 @@ class VariableBoundaryApproximation(FirmModel):
             correlation,
             1.0 - self.bankruptcy_cost,
         )
-
-
-def _with_scales(case: tuple[Any, ...]) -> list[Input]:
-    """Say how far each argument can move before the result changes shape."""
-    strike, debt, assets, s, v, _, _ = map(value_of, case)
-    s, v = np.clip(s, 1e-7, 1.0), np.clip(v, 1e-3, 1.0)
-    moves = [(strike * s,), (debt,), (assets * v,), (s, 0.0), (v, 0.0), (0.5, -1.0, 1.0), ()]
-    return [Input(x, *how) for x, how in zip(case, moves, strict=True)]
