@@ -200,3 +200,18 @@ def test_only_an_issuer_with_several_dates_has_them_in_its_names():
     dates = ["2026-12-18", "2026-12-21", "2026-12-21"]
     quotes = pl.DataFrame({"issuer": ["A", "A", "B"], "date": dates, "5Y": 0.01, "recovery": 0.4})
     assert list(cds.build_curves(quotes, 0.03)) == ["A 2026-12-18", "A 2026-12-21", "B"]
+
+
+@pytest.mark.parametrize("label", ["issuer", None])
+def test_a_pandas_index_is_read_like_a_column(label):
+    wide = pd.DataFrame({"issuer": ["A", "B"], "1Y": [0.01, 0.02], "5Y": [0.02, 0.03]})
+    wide["recovery"] = 0.4
+    indexed = wide.set_index("issuer").rename_axis(label)
+    plain, found = (cds.build_curves(x, 0.03, date=DATE).table for x in (wide, indexed))
+    assert list(found.index) == list(plain.pop("issuer"))
+    pd.testing.assert_frame_equal(found.reset_index(drop=True), plain.reset_index(drop=True))
+
+    trades = pd.DataFrame({"issuer": ["B", "A"], "maturity": "5Y", "coupon": 0.01, "notional": 1e6})
+    valued = cds.value_trades(trades.set_index("issuer"), 0.03, cds_quotes=indexed, date=DATE)
+    assert "issuer" not in valued
+    assert valued["par_spread"].to_dict() == pytest.approx({"B": 0.03, "A": 0.02})

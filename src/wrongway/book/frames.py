@@ -14,7 +14,7 @@ from wrongway.book.parts import Wanted, local_parts
 from wrongway.book.plan import Request
 from wrongway.book.tally import Tally
 from wrongway.tables import Reading, parse_date
-from wrongway.tables.sources.frames import is_pandas
+from wrongway.tables.sources.frames import is_pandas, with_index, without_index
 
 _LOG = logging.getLogger("wrongway")
 
@@ -85,17 +85,17 @@ def value_book(
     if not isinstance(correlations, list | tuple):
         correlations = [] if correlations is None else [correlations]
     sources = Sources(
-        issuers=_with_index(issuers, "name"),
-        underlyings=_with_index(underlyings, "name"),
-        correlations=[_with_index(table, "name") for table in correlations],
-        discount_curve=_with_index(discount_curve),
-        volatilities=_with_index(volatilities, "name"),
-        cds_quotes=_with_index(cds_quotes, "name"),
+        issuers=with_index(issuers, "name"),
+        underlyings=with_index(underlyings, "name"),
+        correlations=[with_index(table, "name") for table in correlations],
+        discount_curve=with_index(discount_curve),
+        volatilities=with_index(volatilities, "name"),
+        cds_quotes=with_index(cds_quotes, "name"),
         spread_unit=spread_unit,
-        ratings=_with_index(ratings),
-        scenarios=_with_index(scenarios, "name"),
+        ratings=with_index(ratings),
+        scenarios=with_index(scenarios, "name"),
     )
-    positions = _with_index(book)
+    positions = with_index(book)
     opened = Book(positions, request, sources, reading)
     tally, frames = Tally(), []
     for frame, part in local_parts(opened, Wanted(rows=not opened.scenarios)):
@@ -108,27 +108,9 @@ def value_book(
     for warning in opened.all_warnings() + tally.remarks.lines():
         warnings.warn(warning, stacklevel=2)
     if not opened.scenarios:
-        result = opened.table.like_source(pl.concat(frames))
-        if positions is not book:
-            levels = positions.columns[: len(positions.columns) - len(book.columns)]
-            return result.drop(columns=[x for x in result.columns[: len(levels)] if x in levels])
+        result = without_index(opened.table.like_source(pl.concat(frames)), positions, book)
         return result.lazy() if isinstance(book, pl.LazyFrame) else result
     for error in tally.errors:
         warnings.warn(error, stacklevel=2)
     totals = tally.scenario_totals()
     return type(book)(totals.to_dict(as_series=False)) if is_pandas(book) else totals
-
-
-def _with_index(table: Any, unnamed: str | None = None) -> Any:
-    """Put a pandas frame's named index among its columns, and one of text as `unnamed`."""
-    if not is_pandas(table):
-        return table
-    names = table.index.names
-    if table.index.name is None and table.index.inferred_type == "string":
-        names = [unnamed]
-    shown = table
-    for level, name in reversed(list(enumerate(names))):
-        if name is not None and name not in shown.columns:
-            shown = shown.copy(deep=False)
-            shown.insert(0, name, table.index.get_level_values(level))
-    return shown

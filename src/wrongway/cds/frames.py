@@ -12,7 +12,7 @@ from wrongway.cds.trade_table import value_rows
 from wrongway.errors import InputError
 from wrongway.tables import Reading
 from wrongway.tables.reading import DateOrder, Decimal
-from wrongway.tables.sources.frames import is_pandas, to_pandas
+from wrongway.tables.sources.frames import is_pandas, to_pandas, with_index, without_index
 
 
 def value_trades(
@@ -35,6 +35,7 @@ def value_trades(
     """Value a table of default swaps, and return it with the results and an `error` column.
 
     A table is a path or a data frame. A pandas frame comes back as one, and any other as Polars.
+    A named pandas index is read like a column.
 
     Args:
         discount_curve: A curve, a flat continuous rate, or a table of a curve. Without it, each row
@@ -50,11 +51,12 @@ def value_trades(
     said: list[str] = []
     forms: Any = {"decimal": decimal, "date_order": date_order, "encoding": encoding}
     reading = Reading(settings=settings or {}, renames=renames or {}, sheet=sheet, **forms)
-    rows = read_trades(trades, reading, spread_unit)
+    shown = with_index(trades)
+    rows = read_trades(shown, reading, spread_unit)
     said += rows.table.warnings
     quotes = None
     if cds_quotes is not None:
-        quotes = read_quotes_beside(cds_quotes, rows, reading, spread_unit)
+        quotes = read_quotes_beside(with_index(cds_quotes, "issuer"), rows, reading, spread_unit)
         said += quotes.rows.table.warnings
     if stated := holidays_in(own_holidays(rows), reading):
         if not isinstance(holidays, tuple | list) or holidays:
@@ -63,7 +65,7 @@ def value_trades(
     market = TableMarket.of(
         own_days(rows),
         date=date,
-        discount=discount_curve,
+        discount=with_index(discount_curve),
         roll=roll,
         holidays=holidays,
         reading=reading,
@@ -71,7 +73,7 @@ def value_trades(
     )
     frame = value_rows(rows, market, quotes, by_tenor)
     _warn(said)
-    return rows.table.like_source(frame)
+    return without_index(rows.table.like_source(frame), shown, trades)
 
 
 def build_curves(
@@ -96,12 +98,13 @@ def build_curves(
     """
     forms: Any = {"decimal": decimal, "date_order": date_order, "encoding": encoding}
     reading = Reading(settings=settings or {}, renames=renames or {}, sheet=sheet, **forms)
-    table = read_quotes(quotes, reading, spread_unit=spread_unit)
+    shown = with_index(quotes, "issuer")
+    table = read_quotes(shown, reading, spread_unit=spread_unit)
     said = list(table.rows.table.warnings)
     market = TableMarket.of(
         table.days,
         date=date,
-        discount=discount_curve,
+        discount=with_index(discount_curve),
         roll=roll,
         holidays=holidays,
         reading=reading,
@@ -109,7 +112,8 @@ def build_curves(
     )
     curves = Curves(table, market)
     if is_pandas(quotes):
-        curves.table = to_pandas(quotes.iloc[table.quotes.row], curves.table, [])
+        result = to_pandas(shown.iloc[table.quotes.row], curves.table, [])
+        curves.table = without_index(result, shown, quotes)
     _warn(said)
     return curves
 

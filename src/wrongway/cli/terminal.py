@@ -193,7 +193,7 @@ def finish(failed: int, total: int, first_errors: Iterable[str]) -> None:
         return
     errors = list(islice(first_errors, _ERRORS_SHOWN))
     warn(f"{failed:,} of {counted(total, 'row')} failed.")
-    for error in errors:
+    for error in dict.fromkeys(errors):  # The rows of one curve share their error.
         typer.echo(f"  {harmless(error)}", err=True)
     if failed > len(errors):
         more = failed - len(errors)

@@ -100,6 +100,29 @@ def is_pandas(frame: object) -> bool:
     )
 
 
+def with_index(table: Any, unnamed: str | None = None) -> Any:
+    """Put a pandas frame's named index among its columns, and one of text as `unnamed`."""
+    if not is_pandas(table):
+        return table
+    names = table.index.names
+    if table.index.name is None and table.index.inferred_type == "string":
+        names = [unnamed]
+    shown = table
+    for level, name in reversed(list(enumerate(names))):
+        if name is not None and name not in shown.columns:
+            shown = shown.copy(deep=False)
+            shown.insert(0, name, table.index.get_level_values(level))
+    return shown
+
+
+def without_index(result: Any, shown: Any, table: Any) -> Any:
+    """Take out of `result` the columns that `with_index` added to `table` to make `shown`."""
+    if shown is table:
+        return result
+    levels = shown.columns[: len(shown.columns) - len(table.columns)]
+    return result.drop(columns=[x for x in result.columns[: len(levels)] if x in levels])
+
+
 def open_frame(name: str, frame: Any) -> Source:
     """Open a frame in memory. Its rows are counted from 0, as Python counts them."""
     if isinstance(frame, pl.LazyFrame):
