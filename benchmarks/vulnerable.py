@@ -11,6 +11,7 @@ from scipy.special import ndtr, owens_t
 import wrongway as ww
 from benchmarks.thesis_simulation import thesis_simulation
 from benchmarks.timing import Row, best_of, best_of_each
+from wrongway.numerics.threads import in_parallel
 from wrongway.vulnerable.models import MODELS
 
 ROWS = 1_000_000
@@ -92,11 +93,21 @@ def call(product, model, columns, threads=1, function=ww.value):
     return partial(function, *position(product, model, columns), threads=threads)
 
 
+def klein_in_slices(columns, threads):
+    """The baseline on our threads. Its gain from the second shows what the machine has to give."""
+
+    def work(start, stop):
+        klein({name: x[start:stop] for name, x in columns.items()})
+
+    in_parallel(work, ROWS // 4, threads, size=ROWS // 8)
+
+
 def klein_rows(columns):
     ours = [call(ww.Call, ww.Klein, columns, threads) for threads in (1, 2)]
     np.testing.assert_allclose(ours[0]().value, klein(columns), atol=1e-9)
     peers = [partial(klein, columns), partial(black_scholes, columns)]
-    one, two, baseline, plain = best_of_each(ours + peers, 20)
+    peers += [partial(klein_in_slices, columns, threads) for threads in (1, 2)]
+    one, two, baseline, plain, peer_one, peer_two = best_of_each(ours + peers, 20)
     task = "A million Klein calls"
     return [
         Row(task, one, BASELINE, baseline, "at least 15x faster"),
@@ -104,6 +115,7 @@ def klein_rows(columns):
         Row(task, one, "Default-free Black-Scholes in NumPy", plain),
         Row(f"{task}, two threads", two, BASELINE, baseline, "at least 25.5x faster"),
         Row(f"{task}, two threads", two, "One thread", one, "at least 1.7x faster"),
+        Row(f"For scale: {BASELINE}, 250,000 calls, two threads", peer_two, "One thread", peer_one),
     ]
 
 
