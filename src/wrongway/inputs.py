@@ -83,6 +83,7 @@ RANGES: Mapping[str, Range] = {
     "nominal": POSITIVE,
     "coupon": Range(0.0, 1.0, "from 0 to 1", " a year"),
     "coupon_frequency": Range(0.1, 12.0, "from 0.1 to 12 coupons a year"),
+    "coupons_left": Range(1.0, 2401.0, "a whole number, 1 or more"),
     "participation": Range(0.0, 10.0, "from 0 to 10", ""),
     "initial_level": POSITIVE,
     "lower_level": NON_NEGATIVE,

@@ -151,7 +151,8 @@ def test_a_spread_and_its_upfront_are_one_quote(spread, coupon, recovery, rate, 
     there = cds.value(terms, rate, quoted_spread=spread, recovery=recovery)
     back = cds.value(terms, rate, upfront=there.upfront, recovery=recovery)
     assert back.upfront == there.upfront
-    again = cds.value(terms, rate, quoted_spread=back.quoted_spread, recovery=recovery)
+    # Where default is certain to the last digit, every higher spread has the same upfront.
+    again = cds.value(terms, rate, quoted_spread=min(back.quoted_spread, 5), recovery=recovery)
     assert again.upfront == pytest.approx(there.upfront, abs=1e-13)
     if coupon >= 0.01 and rate >= 0:  # Otherwise the upfront may stop rising with the spread.
         assert back.quoted_spread == pytest.approx(spread, abs=1e-9)

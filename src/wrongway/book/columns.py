@@ -80,6 +80,7 @@ TERMS = (
     _column("nominal", "number", "face value, denomination, notional, Nominalwert, Nennwert"),
     _column("coupon", "fraction", "coupon rate, Kupon"),
     _column("coupon_frequency", "number"),
+    _column("coupons_left", "number"),
     _column("participation", "fraction", "participation rate, Partizipation"),
     _column("initial_level", "number", "Startwert"),
     _column("lower_level", "number"),

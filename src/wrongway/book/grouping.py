@@ -11,7 +11,7 @@ from wrongway.book.columns import BY_NAME
 from wrongway.book.group import Group, defaults
 from wrongway.book.lookup import BOOK, NOWHERE, Lookup
 from wrongway.book.names import Names, combined
-from wrongway.book.terms import check_unused_terms, stand_in
+from wrongway.book.terms import check_unused_terms, coupons_by_calendar, stand_in
 from wrongway.market.market import Market
 from wrongway.numerics.types import Ints
 from wrongway.products import PRODUCTS
@@ -93,4 +93,6 @@ def _read(lookup: Lookup, wanted: dict[str, Any], forms: tuple[Any, ...], empty:
                 inputs[name] = lookup.read(name, form, group)
         elif default is not None or form != NOWHERE:
             inputs[name] = lookup.read(name, form, group, default)
+        elif name == "coupons_left" and (left := coupons_by_calendar(lookup, group)) is not None:
+            inputs[name] = left
     return group

@@ -24,7 +24,7 @@ class Lookup:
     def __init__(
         self, rows: Rows, directories: Sequence[Directory], date: datetime.date | None
     ) -> None:
-        self.rows, self.remarks = rows, Remarks()
+        self.rows, self.date, self.remarks = rows, date, Remarks()
         self.lacking: str | None = None
         """An input that a row needs, and that nothing gives for any row."""
         self.used: set[str] = set()

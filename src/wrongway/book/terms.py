@@ -5,9 +5,10 @@ import numpy as np
 from wrongway.book.group import Group, defaults
 from wrongway.book.lookup import Lookup
 from wrongway.inputs import checked
+from wrongway.market.dates import months_after
 from wrongway.numerics.types import Floats, Ints
 from wrongway.products.certificates import BonusCertificate, DiscountCertificate
-from wrongway.products.notes import ReverseConvertible
+from wrongway.products.notes import ReverseConvertible, coupons_after_today
 from wrongway.products.product import Product
 from wrongway.tables import Rows, key
 
@@ -49,6 +50,26 @@ def _level(rows: Rows, source: str, at: Ints) -> Floats:
     return amount / np.where(ratio > 0.0, ratio, 1.0)
 
 
+def coupons_by_calendar(lookup: Lookup, group: Group) -> Floats | None:
+    """Count the coupons left on notes whose maturity is a date and whose period is whole months.
+
+    Counted in years of 365 days, a leap day would bring back a coupon that has just been paid.
+    """
+    if lookup.date is None:
+        return None
+    ends, today = lookup.rows.times("maturity", group.at).dates, np.datetime64(lookup.date, "D")
+    frequency = np.clip(group.inputs["coupon_frequency"], 0.01, 12.0)
+    period = np.rint(12.0 / frequency)
+    dated = ~np.isnat(ends) & (abs(period * frequency - 12.0) < 0.01)
+    if not dated.any():
+        return None
+    ends, period = np.where(dated, ends, today), np.where(dated, period, 1.0)
+    whole = (ends.astype("datetime64[M]") - today.astype("datetime64[M]")).astype(int) // period
+    left = whole + (months_after(ends, -whole * period) > today.astype(int))
+    by_years = coupons_after_today(group.inputs["maturity"], frequency)
+    return np.asarray(np.where(dated, np.maximum(left, 1.0), by_years))
+
+
 def check_unused_terms(lookup: Lookup, product: type[Product], at: Ints) -> None:
     """Refuse early exercise where there is none, and warn of other terms that go unused."""
     rows, fields = lookup.rows, set(defaults(product))
@@ -60,9 +81,11 @@ def check_unused_terms(lookup: Lookup, product: type[Product], at: Ints) -> None
         )
     if product is DiscountCertificate:
         fields.add("maximum_payout")
+    is_mixed = "product" in rows.table.mapped or lookup.is_listed("product")
     for name in _CHANGE_THE_PAYOFF:
-        if name in rows.table.mapped and name not in fields:
-            stated = at[rows.given(name, own=True)[at]]
+        if name in rows and name not in fields:
+            # A setting may be meant for the other products of a mixed book.
+            stated = at[rows.given(name, own=is_mixed)[at]]
             if name == "maximum_payout" and "cap" in fields:
                 stated = stated[~rows.given("cap")[stated]]
             stated = stated[rows.fork().numbers(name, stated) != 0.0]

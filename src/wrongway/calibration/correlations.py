@@ -28,10 +28,11 @@ class _Frequency:
     """Gives dates in the same period the same label."""
 
 
+_TWO_DAYS = np.timedelta64(2, "D")
 FREQUENCIES = {
     "daily": _Frequency(252, 6, lambda dates: dates),
     # NumPy's weeks start on Thursday. Two days' shift makes them run from Saturday to Friday.
-    "weekly": _Frequency(52, 13, lambda dates: (dates - 2).astype("datetime64[W]")),
+    "weekly": _Frequency(52, 13, lambda dates: (dates - _TWO_DAYS).astype("datetime64[W]")),
     "monthly": _Frequency(12, 45, lambda dates: dates.astype("datetime64[M]")),
 }
 _CONFIDENCE = Range(0.01, 0.9999, "from 0.01 to 0.9999", "")

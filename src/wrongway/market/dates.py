@@ -147,11 +147,20 @@ def years_after(date: datetime.date | None, name: str, given: Any) -> Floats:
             raise InputError(f"{name}: dates need the date that they are counted from. Give date.")
         return np.asarray(ends.months / 12 + ends.extra_days / DAYS_A_YEAR)
     whole = np.floor(ends.months + 1e-9)
-    month = np.datetime64(date, "M") + whole.astype(np.int64)
-    first, following = (m.astype("datetime64[D]").astype(np.int64) for m in (month, month + 1))
-    tenor_end = np.minimum(first + date.day - 1, following - 1) + ends.extra_days
+    tenor_end = months_after(np.datetime64(date, "D"), whole) + ends.extra_days
     days = np.where(ends.is_tenor, tenor_end, ends.day) - (date - EPOCH).days
     return np.asarray(days / DAYS_A_YEAR + (ends.months - whole) / 12)
+
+
+def months_after(dates: Any, months: Any) -> Ints:
+    """Return the day, since 1970, that is whole `months` later, or the last of a shorter month."""
+    month = dates.astype("datetime64[M]")
+    later = month.astype(np.int64) + np.asarray(months, dtype=np.int64)
+    first, following = (
+        np.asarray(m).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+        for m in (later, later + 1)
+    )
+    return np.asarray(np.minimum(first + (dates - month).astype(np.int64), following - 1))
 
 
 def period_lengths(years: Floats) -> Floats:

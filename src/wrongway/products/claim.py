@@ -53,10 +53,11 @@ class Barrier(NamedTuple):
 
 
 class Coupons(NamedTuple):
-    """Equal amounts, `frequency` times a year, counted back from maturity."""
+    """Equal amounts, `frequency` times a year, of which so many are `left`, up to maturity."""
 
     amount: Any
     frequency: Any
+    left: Any
 
 
 class Claim(NamedTuple):
@@ -69,7 +70,7 @@ class Claim(NamedTuple):
     signed: bool = False
     """Whether the payoff can be negative."""
     barrier: Barrier | None = None
-    coupons: tuple[Coupons, ...] = ()
+    coupons: Coupons | None = None
     american: bool = False
     """Whether the holder may take the payoff, that of a call or a put, at any time."""
     pricer: Callable[[Any], Any] | None = None

@@ -3,12 +3,21 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from wrongway.inputs import POSITIVE, checked, refuse
 from wrongway.products.barrier_options import WithBarrier
 from wrongway.products.claim import Claim, Coupons, Piece
 from wrongway.products.product import Product
+
+_SAME_DAY = 1e-9  # Of a coupon period: a coupon this close to today has just been paid.
+_CALENDAR_SLACK = 5 / 365  # More than whole months ever fall short of twelfths of a year.
+
+
+def coupons_after_today(maturity: Any, frequency: Any) -> Any:
+    """How many coupons, counted back from maturity, are still to come. The last always is."""
+    return np.maximum(np.ceil(maturity * frequency - _SAME_DAY), 1.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,12 +41,28 @@ class ReverseConvertible(_Note):
     """A yearly rate on the nominal."""
     coupon_frequency: ArrayLike = 1.0
     """Equal coupons a year, counted back from maturity."""
+    coupons_left: ArrayLike | None = None
+    """How many are still to be paid. By default, all that fall after today."""
 
     def claim(self: Any, ratio: Any) -> Claim:
         strike = checked("strike", self.strike, POSITIVE)
         pieces = Piece(high=strike, slope=1.0 / strike), Piece(low=strike, level=1.0)
-        coupons = Coupons(self.coupon / self.coupon_frequency, self.coupon_frequency)
-        return Claim(pieces, self.nominal, coupons=(coupons,))
+        coupons = Coupons(self.coupon / self.coupon_frequency, self.coupon_frequency, self._left())
+        return Claim(pieces, self.nominal, coupons=coupons)
+
+    def _left(self: Any) -> Any:
+        frequency, left = self.coupon_frequency, self.coupons_left
+        if left is None:
+            return coupons_after_today(self.maturity, frequency)
+        most = np.ceil((self.maturity + _CALENDAR_SLACK) * frequency)
+        refuse(
+            (left > most) | (left % 1.0 != 0.0),
+            "coupons_left: {left:g} coupons do not fit before maturity at this coupon_frequency. "
+            "It must be a whole number from 1 to {most:g}.",
+            left=left,
+            most=most,
+        )
+        return left
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wrongway.errors import InputError
-from wrongway.inputs import FINITE, checked, checked_fields, common_shape
+from wrongway.inputs import FINITE, checked, checked_fields, common_shape, refuse
 from wrongway.products.claim import Claim, Coupons, Piece, summed
 
 
@@ -75,9 +75,9 @@ class Combination(Product):
 
     def claim(self: Any, ratio: Any) -> Claim:
         pieces: list[Piece] = []
-        coupons: list[Coupons] = []
+        coupons = None
         for weight, given in self.parts:
-            (part,) = checked_fields(given)
+            (part,) = checked_fields(replace(given, maturity=self.maturity))
             common_shape({**vars(part), "factor": weight, "ratio": ratio})
             claim = part.claim(ratio)
             if claim.barrier or claim.american or claim.pricer:
@@ -87,8 +87,20 @@ class Combination(Product):
                 )
             factor = weight * claim.scale
             pieces += [piece.times(factor) for piece in claim.pieces]
-            coupons += [Coupons(amount * factor, frequency) for amount, frequency in claim.coupons]
-        return Claim(summed(pieces), signed=True, coupons=tuple(coupons))
+            if claim.coupons and np.any(claim.coupons.amount):
+                coupons = _netted(coupons, claim.coupons, factor)
+        return Claim(summed(pieces), signed=True, coupons=coupons)
+
+
+def _netted(total: Coupons | None, more: Coupons, factor: Any) -> Coupons:
+    if total is None:
+        return more._replace(amount=factor * more.amount)
+    refuse(
+        (total.frequency != more.frequency) | (total.left != more.left),
+        "coupon_frequency: the parts of a sum pay their coupons on different dates, so those "
+        "cannot be netted. Give them one schedule, or value the parts one by one.",
+    )
+    return total._replace(amount=total.amount + factor * more.amount)
 
 
 def _combined(*terms: tuple[Any, Product]) -> Combination:

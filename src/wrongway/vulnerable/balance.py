@@ -164,7 +164,7 @@ def _positions(written: Any, market: Any, model: Any, quantity: Any, ratio: Any)
 def _payoff(position: Position, first: Position) -> tuple[Piece, ...]:
     """All that a written position is owed, once it is known to be a debt due with the others."""
     product, _, _, claim, size = position[:5]
-    if claim.barrier or any(np.any(amount) for amount, _ in claim.coupons):
+    if claim.barrier or (claim.coupons and np.any(claim.coupons.amount)):
         raise InputError(
             f"written: this {product.name} has a barrier or coupons. A balance sheet takes only "
             "payoffs that the final price decides. Use `value` for it."

@@ -222,6 +222,9 @@ class _Run:
         changes = {"maturity": product.maturity - self.world.time, "payment_date": None}
         if self.held.claim.barrier:
             changes["barrier_touched"] = self.touched
+        if getattr(product, "coupons_left", None) is not None:
+            ahead = [_day(date) > self.world.time for _, date, _ in self.held.coupons()]
+            changes["coupons_left"] = max(sum(ahead), 1)
         return dataclasses.replace(product, **changes)
 
     def _watch(self, since: float, price: Floats, growth: Floats, closing: bool) -> None:

@@ -19,7 +19,7 @@ from wrongway.vulnerable.models import MODELS
 from wrongway.vulnerable.models.model import Model
 
 _CASH = Claim((Piece(level=1.0),))
-_SAME_DAY = 1e-9  # Of a coupon period: a coupon this close to today has just been paid.
+_DAY = 1 / 365
 
 
 class UnsupportedError(InputError):
@@ -57,14 +57,17 @@ class Position(NamedTuple):
 
     def coupons(self) -> Iterator[tuple[Any, Any, Any]]:
         """Yield each coupon's amount, date and payment date, last first. Rows with fewer get 0."""
+        if self.claim.coupons is None:
+            return
         maturity, payment_date = self.product.maturity, self.product.payment_date
-        for amount, frequency in self.claim.coupons:
-            count = np.maximum(np.ceil(value_of(maturity) * frequency - _SAME_DAY), 1.0)
-            count = where(amount == 0.0, 0.0, count)
-            for i in range(int(np.max(count, initial=0.0))):
-                back = where(i < count, i / frequency, 0.0)
-                paid = None if payment_date is None else payment_date - back
-                yield where(i < count, self.size * amount, 0.0), maturity - back, paid
+        amount, frequency, left = self.claim.coupons
+        count = where(amount == 0.0, 0.0, left)
+        for i in range(int(np.max(count, initial=0.0))):
+            back = where(i < count, i / frequency, 0.0)
+            if i:  # Months are not twelfths of a year, so the next coupon can seem to be past.
+                back = where((i < count) & (back >= maturity), value_of(maturity) - _DAY, back)
+            paid = None if payment_date is None else payment_date - back
+            yield where(i < count, self.size * amount, 0.0), maturity - back, paid
 
     def _value_claim(self, claim: Claim, law: Law, size: Any, threads: int | None) -> Outcome:
         if claim.signed:
@@ -108,7 +111,7 @@ def position_of(
     )
     claim = terms.claim(ratio)
     if claim.signed:  # A sum or a list of points has arrays of its own.
-        inner = [x for part in claim.pieces + claim.coupons for x in part]
+        inner = [x for part in (*claim.pieces, claim.coupons or ()) for x in part]
         named = {f"payoff term {i}": x for i, x in enumerate(inner)}
         shape = common_shape({"the other inputs": np.broadcast_to(0.0, shape), **named})
     if not model.accepts(terms, claim):

@@ -23,7 +23,9 @@ def risk(trade=None, **terms):
 def day_by_day(coupon, correlation):
     """The adjustment, from a sum over days and nothing of the standard model's code."""
     quarters = np.busday_offset(
-        np.arange("2026-09", "2032-01", 3, dtype="M8[M]").astype("M8[D]") + 19, 0, roll="forward"
+        np.arange("2026-09", "2032-01", 3, dtype="M8[M]").astype("M8[D]") + np.timedelta64(19, "D"),
+        0,
+        roll="forward",
     )
     paid = (quarters - np.datetime64(TODAY)).astype(int)
     covered = np.append(paid[:-1] - 1, (datetime.date(2031, 12, 20) - TODAY).days)
