@@ -84,3 +84,10 @@ def test_the_summary_compares_models_when_none_is_chosen(wrongway, rows):
     ran = wrongway("price book.csv --compare")
     assert ran.status == 0
     assert f"{2 * ww.value_book('book.csv', compare=True)['value_klein'][0]:.3f}" in ran.out
+
+
+def test_a_set_term_that_the_product_lacks_and_a_barrier_under_baule_draw_warnings(wrongway):
+    cells = {"strike": 100, "maturity": 1, "spot": 100, "volatility": 0.2, "rate": 0.03}
+    cells |= {"barrier": 80, "spread": 0.01, "correlation": 0.5}
+    assert "barrier: it is ignored" in wrongway("price", product="put", **cells).err
+    assert "baule is rough" in wrongway("price", product="down-and-out-put", **cells).err

@@ -34,7 +34,7 @@ def test_every_input_of_a_product_or_model_is_a_column():
         assert set(required(kind)) <= set(BY_NAME)
 
 
-@pytest.mark.filterwarnings("ignore:.*it is ignored")
+@pytest.mark.filterwarnings("ignore:.*it is ignored", "ignore:.*baule is rough")
 def test_each_row_of_a_mixed_book_equals_its_own_call():
     draw = np.random.default_rng(1)
     cells, expected = [], []

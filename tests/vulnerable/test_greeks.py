@@ -147,3 +147,17 @@ def test_american_greeks_follow_the_position():
         moved = row | {name: row[name] + np.array([[step], [-step]])}
         up, down = ww.value(*build("put", "first-passage", moved), quantity=[10, -10]).value
         np.testing.assert_allclose(getattr(found, greek), (up - down) / (2 * abs(step)), rtol=5e-3)
+
+
+@pytest.mark.parametrize("product", ["down-and-out-put", "up-and-in-call", "bonus-certificate"])
+@pytest.mark.parametrize("model", ["klein", "variable-boundary"])
+def test_greeks_of_a_barrier_that_is_watched_daily(product, model):
+    row = cells(np.random.default_rng(17), product) | {"monitoring": "daily"}
+    check_against_differences(product, model, row)
+
+
+def test_baule_has_greeks_for_a_position_that_is_all_but_worthless():
+    market = ww.Market(spot=np.linspace(150, 260, 500), volatility=0.25, rate=0.03)
+    writer = ww.Baule(spread=0.02, correlation=0.5)
+    found = ww.greeks(ww.Put(strike=100, maturity=2 / 252), market, writer)
+    assert abs(found.delta).max() < 1e-70

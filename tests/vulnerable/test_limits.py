@@ -100,3 +100,16 @@ def test_no_rows():
     for model in MODELS:
         assert ww.value(*build("call", model, row)).value.shape == (0,)
         assert ww.greeks(*build("call", model, row)).delta.shape == (0,)
+
+
+@pytest.mark.parametrize("maturity", [0.0, 0.01])
+def test_a_firm_below_its_debt_defaults_however_soon_it_must_pay(maturity):
+    firm = {"assets": 90, "asset_volatility": 0.2, "debt": 100, "rate": 0.03, "correlation": 0.4}
+    writer = ww.FixedRecovery.from_assets(**firm, recovery=0.4)
+    market = ww.Market(spot=100, volatility=0.2, rate=0.03)
+    found = ww.value(ww.ZeroBond(maturity=maturity), market, writer)
+    assert found.value == pytest.approx(0.4 * found.default_free)
+    assert ww.greeks(ww.Tracker(maturity=0.01), market, writer).delta == pytest.approx(0.4)
+    two = ww.FixedRecovery.from_assets(**firm, recovery=[0.3, 0.4])
+    with pytest.raises(ww.InputError, match="do not broadcast"):
+        ww.value(ww.Call(strike=[1, 2, 3], maturity=1), market, two)

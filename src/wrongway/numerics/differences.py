@@ -9,7 +9,7 @@ import numpy as np
 from wrongway.numerics.jets import Jet, chain, value_of
 
 _FIRST_STEP = 0.0625  # Of each input's scale.
-_LEVELS = 22
+_LEVELS = 36
 _AGREEMENT = 1e-8  # Between orders four and six, of which the sixth is far the better.
 _NOISE = 1e-13
 _PARTNERS = (-1.0, 0.7)  # The second point of a level: opposite the first, or on the same side.
@@ -124,6 +124,7 @@ def _extrapolated(
             better = gap + noise < least[:, rows]
             least[:, rows] = np.where(better, gap + noise, least[:, rows])
             best[:, :, rows] = np.where(better[:, None], estimate, best[:, :, rows])
-            going = (gap > _AGREEMENT * abs(estimate[:, 0]) + noise).any(axis=0)
+            agreed = (gap <= _AGREEMENT * abs(estimate[:, 0]) + noise) & np.isfinite(gap)
+            going = ~agreed.all(axis=0) & np.isfinite(results[0, rows])
             rows, changes = rows[going], [x[:, going] for x in changes]
     return best

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from wrongway.numerics.compiler import compiled_as
+from wrongway.numerics.compiler import compiled_as, inline
+from wrongway.numerics.primitives import where
 from wrongway.numerics.threads import in_parallel
 
 _SLICE = 16384  # Rows whose temporaries stay in the processor's cache.
@@ -76,6 +77,12 @@ class Jet(NDArrayOperatorsMixin):
 def value_of(x: Any) -> Any:
     """Drop the derivatives of `x`, if it has any."""
     return x.value if isinstance(x, Jet) else x
+
+
+@inline
+def lifted(x: Any, least: float) -> Any:
+    """`x`, or `least` if that is larger, but with the derivatives of `x` either way."""
+    return where(x < least, (x - value_of(x)) + least, x)
 
 
 def chain(

@@ -19,6 +19,7 @@ _SLOPES = {
     "asset_volatility": "asset_vega",
     "correlation": "correlation_sensitivity",
 }
+_THINNEST = 0.025  # Standard deviations above the boundary.
 _CURVATURES = {("spot", "spot"): "gamma", ("assets", "assets"): "asset_gamma"}
 
 
@@ -47,8 +48,21 @@ def early_exercise(
     free, loss = american_values({name: value_of(x) for name, x in inputs.items()}, threads)
     if not any(isinstance(x, Jet) for x in inputs.values()):
         return free[()], loss[()]
+    if writer and any(isinstance(x, Jet) and x.second for x in inputs.values()):
+        _require_cushion({name: value_of(x) for name, x in inputs.items()})
     promised = _with_greeks(free, option, threads)
     return promised, promised - _with_greeks(free - loss, inputs, threads) if writer else 0.0
+
+
+def _require_cushion(inputs: Mapping[str, Any]) -> None:
+    cushion = np.log(np.true_divide(inputs["assets"], inputs["default_boundary"]))
+    least = _THINNEST * inputs["asset_volatility"] * np.sqrt(inputs["maturity"])
+    refuse(
+        (cushion > 0.0) & (cushion < least),
+        "assets: {assets:.10g} is too close to the default boundary for the grid to give an "
+        'american option\'s gammas. Ask for other greeks in Python, as with only=["delta"].',
+        assets=inputs["assets"],
+    )
 
 
 def _with_greeks(worth: Any, inputs: Mapping[str, Any], threads: int | None) -> Any:

@@ -23,6 +23,7 @@ from wrongway.vulnerable.law import Law
 from wrongway.vulnerable.quadrature import TOTAL_LOSS, Default, integrate
 from wrongway.vulnerable.regions import ALWAYS, IF_TOUCHED, Region, regions_of
 
+_NO_DEVIATION = 1e-13
 _TOLERANCE = 2e-10
 """The largest error bound, as a share of the default-free value, that the closed form may have."""
 
@@ -83,6 +84,9 @@ def expectation(
         rough = np.isnan(
             _trusted(value_of(free), value_of(loss), value_of(error), threads=threads)[0]
         )
+        # With no variance the closed form has the slopes on one side of a kink, and is smooth.
+        deviation = value_of(law.volatility) * np.sqrt(value_of(law.time))
+        rough = rough & ((deviation > _NO_DEVIATION) | np.isnan(value_of(loss)))
     else:
         (loss,) = _trusted(free, loss, error, threads=threads)
         if type(loss) is float and loss == loss:

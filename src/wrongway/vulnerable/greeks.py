@@ -13,9 +13,11 @@ from wrongway.market.market import Market
 from wrongway.numerics.differences import differentiated_once
 from wrongway.numerics.elementary import larger
 from wrongway.numerics.jets import Jet, value_of
+from wrongway.numerics.primitives import anywhere, where
 from wrongway.numerics.threads import thread_count
 from wrongway.numerics.types import Real
 from wrongway.products.product import Product
+from wrongway.vulnerable.law import INSTANT
 from wrongway.vulnerable.models.model import Model
 from wrongway.vulnerable.position import Position, position_of
 from wrongway.vulnerable.valuation import require_finite, shaped
@@ -57,6 +59,7 @@ _INPUTS = {
 }
 _SECOND_ORDER = ("gamma", "asset_gamma")
 _HIDDEN_IN_A_PRICER = ("vega", "theta", "rho")
+_MOMENT = 10 * INSTANT
 _TINY = 1e-20
 """Stands in for an input of zero whose square root or normal quantile has no derivative there."""
 
@@ -86,7 +89,7 @@ def greeks(
     moves = {_INPUTS[name]: Jet.input(_INPUTS[name], 0.0) for name in wanted}
     moves |= {_INPUTS[n]: Jet.input(_INPUTS[n], 0.0, True) for n in wanted if n in _SECOND_ORDER}
 
-    free, adjustment, _ = _moved(position, moves).outcome(threads)
+    free, adjustment, _ = _moved(_before_expiry(position), moves).outcome(threads)
     worth = free - adjustment + Jet(0.0, {}, {})
     require_finite("value", worth.value)
     shape = np.broadcast_shapes(position.shape, np.shape(worth.value))
@@ -96,6 +99,27 @@ def greeks(
         require_finite(name, result)
         found[name] = shaped(0.0 - result if name == "theta" else 0.0 + result, shape)
     return Greeks(**found)
+
+
+def _before_expiry(position: Position) -> Position:
+    """Give a position that expires now a moment more, in which its value has a slope in time.
+
+    The spot moves down by more than it could in that moment, to one side of any kink.
+    """
+    product, market, _, claim, *_ = position
+    expiring = product.maturity < _MOMENT
+    if claim.american or not anywhere(expiring):
+        return position
+    if claim.barrier:
+        claim = claim._replace(barrier=claim.barrier.seen_from(market.spot))
+    times = {name: getattr(product, name) for name in ("maturity", "payment_date")}
+    later = {name: larger(x, _MOMENT) for name, x in times.items() if x is not None}
+    spot = market.spot * where(expiring, 1.0 - 1e-12, 1.0)
+    return position._replace(
+        product=dataclasses.replace(product, **later),
+        market=dataclasses.replace(market, spot=spot),
+        claim=claim,
+    )
 
 
 def _moved(position: Position, moves: dict[str, Jet]) -> Position:
@@ -110,8 +134,8 @@ def _moved(position: Position, moves: dict[str, Jet]) -> Position:
             elif name == "spread" and callable(given):
                 changes[name] = _shifted(given, shift)
             elif isinstance(shift, Jet) and given is not None:
-                lifted = larger(given, _TINY) if name == "spread" else given
-                changes[name] = Jet(np.asarray(lifted)[()], shift.first, shift.second)
+                given = larger(given, _TINY) if name == "spread" else given
+                changes[name] = Jet(np.asarray(given)[()], shift.first, shift.second)
         return dataclasses.replace(data, **changes)
 
     product, market, model = map(move, position[:3])
@@ -130,4 +154,5 @@ def _shifted(term_structure: Callable[[Any], Any], shift: Any) -> Callable[[Any]
         step = np.minimum(1e-5, 0.25 * larger(value_of(time), _TINY))
         return differentiated_once(lambda t: term_structure(np.maximum(t, 0.0)), time, step) + shift
 
+    vars(at)["allowed"] = getattr(term_structure, "allowed", None)
     return at

@@ -15,10 +15,12 @@ from wrongway.errors import InputError
 from wrongway.inputs import refuse
 from wrongway.market.short_rate import rate_loadings, vasicek_log_discount
 from wrongway.numerics.elementary import clipped, larger
-from wrongway.numerics.jets import value_of
+from wrongway.numerics.jets import Jet, lifted, value_of
 from wrongway.numerics.primitives import anywhere, where
 
-_INSTANT = 1e-30  # Stands in for zero time in an average over time.
+INSTANT = 1e-30
+"""Stands in for zero time in an average over time."""
+_SHORTEST = 1e-9
 
 
 class Law(NamedTuple):
@@ -34,11 +36,18 @@ class Law(NamedTuple):
     """Years to the fixing. It is the same object as `time` unless payment is later."""
     market: Any
 
+    def differentiable(self) -> "Law":
+        """The same law with enough time for a numerical slope in it, if one is wanted."""
+        if not isinstance(self.maturity, Jet) or not anywhere(self.maturity < _SHORTEST):
+            return self
+        paid = None if self.time is self.maturity else lifted(self.time, _SHORTEST)
+        return law_of(self.market, lifted(self.maturity, _SHORTEST), paid)
+
     def correlation(self, correlation: Any) -> Any:
         """The terminal correlation with a writer whose risk does not move with rates."""
         if self.maturity is self.time:
             return correlation
-        return correlation * np.sqrt(larger(self.maturity, _INSTANT) / larger(self.time, _INSTANT))
+        return correlation * np.sqrt(larger(self.maturity, INSTANT) / larger(self.time, INSTANT))
 
     def writer(self, asset_volatility: Any, correlation: Any) -> tuple[Any, Any]:
         """The equivalent volatility of the writer's assets, and their terminal correlation."""
@@ -48,7 +57,7 @@ class Law(NamedTuple):
         _check_matrix(
             correlation, market.underlying_rate_correlation, market.asset_rate_correlation
         )
-        maturity, time = larger(self.maturity, _INSTANT), larger(self.time, _INSTANT)
+        maturity, time = larger(self.maturity, INSTANT), larger(self.time, INSTANT)
         a, eta = market.mean_reversion, market.rate_volatility
         spot_rate = market.underlying_rate_correlation * market.volatility * eta
         asset_rate = market.asset_rate_correlation * asset_volatility * eta
@@ -91,7 +100,7 @@ def law_of(market: Any, maturity: Any, payment_date: Any = None) -> Law:
             return -vasicek_log_discount(*terms, t, loadings) / t, loadings
         return market.rate, loadings
 
-    fixing = larger(maturity, _INSTANT)
+    fixing = larger(maturity, INSTANT)
     rate, loadings = rate_and_loadings(fixing)
     volatility, dividend_yield = market.volatility, market.dividend_yield
     if gaussian:
@@ -99,7 +108,7 @@ def law_of(market: Any, maturity: Any, payment_date: Any = None) -> Law:
         spot_rate = market.underlying_rate_correlation * volatility * eta
         volatility = _volatility(volatility, spot_rate, eta, fixing, loadings)
     if time is not maturity:
-        payment = larger(time, _INSTANT)
+        payment = larger(time, INSTANT)
         log_growth = (rate - dividend_yield) * fixing
         if gaussian:  # The forward to a later payment bears the covariance of ln S with the rate.
             delay = rate_loadings(market.mean_reversion, payment - fixing)[0]

@@ -82,9 +82,12 @@ def integrate(
 
 
 def _with_scales(inputs: Sequence[Any]) -> list[Input]:
-    """Say how far each input of `_integral` can move before the result changes shape."""
+    """Say how far each input of `_integral` can move before the result changes shape.
+
+    Away from a kink that is much further than a tiny deviation, and near one the step is halved.
+    """
     spot, _, s, _, low, high, *_, assets, _, v, _, _, _, _, _, _, power, _ = map(value_of, inputs)
-    s, v = smaller(larger(s, 1e-7), 1.0), smaller(larger(v, 1e-3), 1.0)
+    s, v = smaller(larger(s, 1e-2), 1.0), smaller(larger(v, 1e-2), 1.0)
     market = [(spot * s,), (s,), (s, 0.0), (1.0,)]
     region = [(low * s,), (high * s,), (), (), (), (), (s,)]
     default = [(assets * v,), (v,), (v, 0.0), (0.5, -1.0, 1.0), (), (), (), (), (), (abs(power),)]

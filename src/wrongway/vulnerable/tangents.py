@@ -18,7 +18,7 @@ import numpy as np
 from wrongway.numerics.bivariate_normal import bivariate_normal_cdf
 from wrongway.numerics.compiler import compiled
 from wrongway.numerics.elementary import clipped, exp, larger, log, smaller
-from wrongway.numerics.jets import value_of
+from wrongway.numerics.jets import lifted, value_of
 from wrongway.numerics.normal import normal_cdf, normal_pdf
 
 Case: TypeAlias = tuple[Any, Any, Any, Any, Any, Any, Any]
@@ -31,7 +31,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 @compiled
 def case_of(strike: Any, debt: Any, assets: Any, s: Any, v: Any, correlation: Any) -> Case:
     """Add d to the other numbers."""
-    s = larger(s, 1e-9)
+    s = lifted(s, 1e-9)
     d = clipped(-log(larger(strike, 1e-300)) / s - s / 2, FAR)
     return strike, debt, assets, s, v, correlation, d
 

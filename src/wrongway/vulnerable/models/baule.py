@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from wrongway.inputs import chosen, refuse
 from wrongway.numerics.elementary import exp, expm1, larger, log, log1p, smaller
-from wrongway.numerics.jets import value_of
+from wrongway.numerics.jets import Jet, value_of
 from wrongway.numerics.normal import normal_cdf, normal_quantile
 from wrongway.numerics.primitives import everywhere, where
 from wrongway.numerics.rows import row_kernel
@@ -26,6 +26,7 @@ from wrongway.vulnerable.expectation import Outcome, default_free_value
 from wrongway.vulnerable.law import Law
 from wrongway.vulnerable.models.model import Model, Spread, implied_default
 
+_WORTHLESS = 1e-290
 _NARROWEST = 3e-5
 """The least S - S-, in deviations. A narrower chord would lose more to rounding than it gained."""
 
@@ -73,7 +74,10 @@ class Baule(Model):
 
         free = price(law.spot)
         at_near = free if everywhere(value_of(near) == value_of(law.spot)) else price(near)
-        weight = law.spot * (at_near - price(far)) / ((near - far) * where(free > 0.0, free, 1.0))
+        unit = where(value_of(free) > _WORTHLESS, 1.0 / larger(value_of(free), _WORTHLESS), 0.0)
+        weight = law.spot / (near - far) * (unit * (at_near - price(far)))
+        if isinstance(free, Jet):  # Scaled first, or the derivatives of a tiny value overflow.
+            weight = weight / where(unit > 0.0, unit * free, 1.0)
         if variant == "no-taylor":
             share = -weight * expm1(-on_underlying) - (1.0 - weight) * expm1(-exponent)
             refuse(

@@ -10,14 +10,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wrongway.inputs import checked, common_shape
+from wrongway.inputs import NON_NEGATIVE, checked, common_shape
 from wrongway.numerics.elementary import larger, log_ratio
 from wrongway.numerics.normal import normal_cdf, normal_quantile
 from wrongway.numerics.rows import row_kernel
 from wrongway.products.claim import Claim
 from wrongway.vulnerable.expectation import Outcome, Writer, expectation
 from wrongway.vulnerable.half_line import half_line, promised, promised_below, score
-from wrongway.vulnerable.law import Law
+from wrongway.vulnerable.law import INSTANT, Law
 from wrongway.vulnerable.models.model import Model, Spread, implied_default
 from wrongway.vulnerable.quadrature import Default
 from wrongway.vulnerable.regions import regions_of
@@ -53,14 +53,18 @@ class FixedRecovery(Model):
         given = {"assets": assets, "asset_volatility": asset_volatility, "debt": debt}
         given |= {"rate": rate, "recovery": recovery}
         firm = {name: checked(name, x) for name, x in given.items()}
-        common_shape(firm)
+        shape = common_shape({**firm, "correlation": checked("correlation", correlation)})
 
         def spread(time: Any) -> Any:
-            time = larger(time, 1e-30)
+            time = larger(time, INSTANT)
             v = firm["asset_volatility"] * np.sqrt(time)
             mean = log_ratio(firm["assets"], firm["debt"]) + firm["rate"] * time - 0.5 * v * v
             return -np.log1p((firm["recovery"] - 1.0) * normal_cdf(score(-mean, v))) / time
 
+        # Near its debt, a firm's spread to a close date passes any that a market would quote.
+        vars(spread)["allowed"] = NON_NEGATIVE
+        if shape:  # So that the shape of the firms is checked against that of the positions.
+            correlation = np.broadcast_to(correlation, shape)
         return cls(spread=spread, correlation=correlation, recovery=recovery)
 
     def outcome(self: Any, claim: Claim, law: Law, size: Any, threads: int | None) -> Outcome:

@@ -13,7 +13,7 @@ from wrongway.numerics.elementary import larger
 from wrongway.numerics.jets import value_of
 from wrongway.products.claim import Claim
 from wrongway.vulnerable.expectation import Outcome
-from wrongway.vulnerable.law import Law
+from wrongway.vulnerable.law import INSTANT, Law
 
 Spread: TypeAlias = ArrayLike | Callable[[Any], ArrayLike]
 """A zero-coupon credit spread (0.01 is 100 bp), or a function that gives it for a time in years."""
@@ -69,8 +69,9 @@ class FirmModel(Model):
 def implied_default(spread: Any, recovery: Any, time: Any) -> tuple[Any, Any, Any]:
     """Return spread x time, the share of a zero bond that is lost, and the default probability."""
     if callable(spread):
-        spread = spread(time)
-        numbers = checked("spread", value_of(spread))
+        time = larger(time, INSTANT)
+        allowed, spread = getattr(spread, "allowed", None), spread(time)
+        numbers = checked("spread", value_of(spread), allowed)
         spread = numbers if value_of(spread) is spread else spread
     exponent = spread * time
     share = -np.expm1(-exponent)

@@ -34,9 +34,9 @@ class VariableBoundary(FirmModel):
     """The share of the assets that default destroys."""
 
     def outcome(self: Any, claim: Claim, law: Law, size: Any, threads: int | None) -> Outcome:
+        free, law = default_free_value(claim, law, threads), law.differentiable()
         default = firm_default(law.rate, law.time, *firm_arguments(self, law))._replace(size=size)
         regions = outcomes_of(claim, law)
-        free = default_free_value(claim, law, threads)
         loss, while_owing = integrate(regions, law, default, value_of(free), threads)
         probability = _probability(value_of(while_owing), regions, law, default, threads)
         return Outcome(free, smaller(free, loss), probability)
@@ -49,8 +49,10 @@ def _probability(
     law, default = Law(*map(value_of, law)), Default(*map(value_of, default))
     k = threshold(default.assets, default.boundary, default.growth, default.deviation)
     digitals = [
-        Region(Piece(p.low, p.high, 1.0 * (p.low < p.high)), when, value_of(distance))
-        for p, when, distance in regions
+        Region(
+            Piece(value_of(p.low), value_of(p.high), 1.0 * (p.low < p.high)), when, value_of(far)
+        )
+        for p, when, far in regions
     ]
     writer = below_threshold(k, default.correlation, 1.0)
     anyway = expectation(digitals, law, writer, threads).adjustment * np.exp(law.rate * law.time)

@@ -70,6 +70,7 @@ class VariableBoundaryApproximation(FirmModel):
         return DesignParameters(shaped(p, position.shape), shaped(q, position.shape))
 
     def outcome(self: Any, claim: Claim, law: Law, size: Any, threads: int | None) -> Outcome:
+        free, law = default_free_value(claim, law, threads), law.differentiable()
         case = self._case(claim, law, where(size > 0.0, size, 1.0))
         loss, probability, p, q = tangent_terms(*map(value_of, case), threads=threads)
         if any(isinstance(x, Jet) for x in case):
@@ -79,7 +80,6 @@ class VariableBoundaryApproximation(FirmModel):
             _, debt, assets, _, v, _, _ = map(value_of, case)
             on_debt = normal_cdf(threshold(assets, debt, -0.5 * v * v, v))
             probability = where(size > 0.0, probability, on_debt)
-        free = default_free_value(claim, law, threads)
         loss = loss * law.spot * exp(-law.dividend_yield * law.time)
         return Outcome(free, smaller(free, larger(0.0, loss)), probability)
 
