@@ -142,7 +142,7 @@ def greek_rows():
         columns = book(rows)
         del columns["default_boundary"]
         greeks, values = best_of_each(
-            [call(ww.Call, model, columns, 1, f) for f in (ww.greeks, ww.value)], 3
+            [call(ww.Call, model, columns, 1, f) for f in (ww.greeks, ww.value)], 8
         )
         target = "" if model is ww.VariableBoundary else "at most 12x"
         yield Row(f"All greeks of {rows:,} calls, {name}", greeks, "Their values", values, target)
@@ -150,10 +150,10 @@ def greek_rows():
 
 def scalar_rows():
     row = {name: float(x[0]) for name, x in book(1).items()}
-    for model in (ww.FixedRecovery, ww.Klein, ww.Baule, ww.VariableBoundary):
-        once = call(ww.Call, model, row, None)
-        seconds = min(timeit.repeat(once, number=500, repeat=15)) / 500
-        yield Row(f"One scalar call, {model.name}", seconds, target="under 50 µs")
+    models = (ww.FixedRecovery, ww.Klein, ww.Baule, ww.VariableBoundary)
+    loops = [partial(timeit.timeit, call(ww.Call, m, row, None), number=500) for m in models]
+    for model, seconds in zip(models, best_of_each(loops, 100), strict=True):
+        yield Row(f"One scalar call, {model.name}", seconds / 500, target="under 50 µs")
 
 
 def run():
