@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
@@ -149,6 +149,7 @@ def test_a_holiday_moves_a_coupon_date():
 def test_a_spread_and_its_upfront_are_one_quote(spread, coupon, recovery, rate, quarters, day):
     terms = swap(day, quarters / 4, coupon=coupon)
     there = cds.value(terms, rate, quoted_spread=spread, recovery=recovery)
+    assume(there.upfront <= 1)  # Only negative rates give more, which is refused as a quote.
     back = cds.value(terms, rate, upfront=there.upfront, recovery=recovery)
     assert back.upfront == there.upfront
     # Where default is certain to the last digit, every higher spread has the same upfront.
