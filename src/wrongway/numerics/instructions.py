@@ -172,10 +172,8 @@ def _type_look_up(_: Any) -> Any:
 
 @lower_builtin(primitives.look_up, types.Array, types.Any)
 def _lower_look_up(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    table, index = (
-        context.make_array(signature.args[0])(context, builder, arguments[0]).data,
-        arguments[1],
-    )
+    table = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    index = arguments[1]
 
     def entry(place: Any) -> Any:
         return builder.load(builder.gep(table, [builder.and_(place, _WHOLE(15))]))

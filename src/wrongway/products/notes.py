@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wrongway.inputs import POSITIVE, checked, refuse
+from wrongway.market.dates import DAYS_A_YEAR
 from wrongway.products.barrier_options import WithBarrier
 from wrongway.products.claim import Claim, Coupons, Piece
 from wrongway.products.product import Product
 
 _SAME_DAY = 1e-9  # Of a coupon period: a coupon this close to today has just been paid.
-_CALENDAR_SLACK = 5 / 365  # More than whole months ever fall short of twelfths of a year.
+_CALENDAR_SLACK = 5 / DAYS_A_YEAR  # More than whole months ever fall short of twelfths of a year.
 
 
 def coupons_after_today(maturity: Any, frequency: Any) -> Any:

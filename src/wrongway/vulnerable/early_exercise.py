@@ -45,11 +45,12 @@ def early_exercise(
         "dividend_yield": law.dividend_yield,
     }
     inputs = {**option, **writer}
-    free, loss = american_values({name: value_of(x) for name, x in inputs.items()}, threads)
+    numbers = {name: value_of(x) for name, x in inputs.items()}
+    free, loss = american_values(numbers, threads)
     if not any(isinstance(x, Jet) for x in inputs.values()):
         return free[()], loss[()]
     if writer and any(isinstance(x, Jet) and x.second for x in inputs.values()):
-        _require_cushion({name: value_of(x) for name, x in inputs.items()})
+        _require_cushion(numbers)
     promised = _with_greeks(free, option, threads)
     return promised, promised - _with_greeks(free - loss, inputs, threads) if writer else 0.0
 

@@ -20,7 +20,7 @@ from wrongway.numerics.primitives import anywhere, where
 
 INSTANT = 1e-30
 """Stands in for zero time in an average over time."""
-_SHORTEST = 1e-9
+_SHORTEST = 1e-9  # Years. Any less, and rounding swamps a difference in time.
 
 
 class Law(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 
 from wrongway.errors import InputError
 from wrongway.inputs import checked, checked_fields, common_shape, refuse
+from wrongway.market.dates import DAYS_A_YEAR
 from wrongway.market.market import Market
 from wrongway.numerics.elementary import larger
 from wrongway.numerics.jets import value_of
@@ -19,7 +20,7 @@ from wrongway.vulnerable.models import MODELS
 from wrongway.vulnerable.models.model import Model
 
 _CASH = Claim((Piece(level=1.0),))
-_DAY = 1 / 365
+_DAY = 1 / DAYS_A_YEAR
 
 
 class UnsupportedError(InputError):

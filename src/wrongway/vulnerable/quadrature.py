@@ -84,7 +84,8 @@ def integrate(
 def _with_scales(inputs: Sequence[Any]) -> list[Input]:
     """Say how far each input of `_integral` can move before the result changes shape.
 
-    Away from a kink that is much further than a tiny deviation, and near one the step is halved.
+    A tiny deviation would give steps that rounding swamps, so it has a floor. Near a kink that is
+    too far, and `differentiated` halves the step.
     """
     spot, _, s, _, low, high, *_, assets, _, v, _, _, _, _, _, _, power, _ = map(value_of, inputs)
     s, v = smaller(larger(s, 1e-2), 1.0), smaller(larger(v, 1e-2), 1.0)
@@ -111,9 +112,10 @@ def _integrands(u: float, payoff: Any, writer: Any) -> tuple[Any, Any]:
     paid, x = _state(u, payoff, writer)
     y = -score(-x, c)
     z = math.copysign(1.0, t) * (y + t * c)
-    tail = bell(y) * scaled_tail(y)
+    height = bell(y)
+    tail = height * scaled_tail(y)
     default = where(y > 0.0, tail, 1.0 - tail)
-    tail = bell(y) * scaled_tail(z)
+    tail = height * scaled_tail(z)
     second = where(z > 0.0, tail, exp(t * (x + 0.5 * t * c * c)) - tail)
     cover = (boundary + size * paid) / larger(debt + size * paid, 1e-300)
     density = normal_pdf(u)

@@ -61,26 +61,33 @@ def moving_loss(*inputs: Any) -> tuple[Any]:
     order of that right. The loss is flat in q, so one step there gives both of its derivatives.
     """
     *given, kept, p, q = inputs
-    case, still = case_of(*given), case_of(*map(value_of, given))
-
-    def followed(pull: Any, point: Any, steps: int) -> Any:
-        slope = (pull(still, Jet.input("point", point)) + Jet.input("", 0.0)).first["point"]
-        gain = where(abs(slope) > 1e-9, np.true_divide(1.0, slope), 0.0)
-        for _ in range(steps):
-            pulled = pull(case, point)
-            point = point - gain * (pulled - value_of(pulled))
-        return point
-
-    def pull_on_q(at: Case, point: Any) -> Any:
-        line = boundary if at is case else tuple(map(value_of, boundary))
-        mass, moment, rounding = covered(at, line, point)
-        return where(mass > 100 * rounding + 1e-100, moment / mass - point, 0.0 * point)
-
+    case = case_of(*given)
     curved = any(isinstance(x, Jet) and x.second for x in given)
-    p = followed(lambda at, x: mean_on_boundary(at, boundary_at(at, x)) - x, p, 1 + curved)
-    boundary = boundary_at(case, p)
-    loss = expected_loss(case, boundary, followed(pull_on_q, q, 1), kept)[0]
-    return (where(still[6] > -FAR, loss, 0.0),)
+    boundary = boundary_at(case, _followed(_pull_on_p, p, 1 + curved, case))
+    loss = expected_loss(case, boundary, _followed(_pull_on_q, q, 1, case, boundary), kept)[0]
+    return (where(case[6] > -FAR, loss, 0.0),)
+
+
+def _followed(pull: Any, point: Any, steps: int, *given: tuple[Any, ...]) -> Any:
+    """Give a root of `pull(*given, point)` the derivatives that keep it one."""
+    still = (tuple(map(value_of, numbers)) for numbers in given)
+    slope = pull(*still, Jet.input("point", point)).first["point"]
+    gain = where(abs(slope) > 1e-9, np.true_divide(1.0, slope), 0.0)
+    for _ in range(steps):
+        pulled = pull(*given, point)
+        point = point - gain * (pulled - value_of(pulled))
+    return point
+
+
+@compiled
+def _pull_on_p(case: Case, p: Any) -> Any:
+    return mean_on_boundary(case, boundary_at(case, p)) - p
+
+
+def _pull_on_q(case: Case, boundary: Any, q: Any) -> Any:
+    """As in `_pull`, but q stays put where a jet of so small a mass would overflow."""
+    mass, moment, rounding = covered(case, boundary, q)
+    return where(mass > 100 * rounding + 1e-100, moment / mass - q, 0.0 * q)
 
 
 @compiled
@@ -102,7 +109,7 @@ def _best_start(case: Case) -> Any:
 def _pull(case: Case, point: float, p: float) -> Any:
     """How far the mean lies above a tangent's point. That point is q, unless p is still NaN."""
     if math.isnan(p):
-        return mean_on_boundary(case, boundary_at(case, point)) - point
+        return _pull_on_p(case, point)
     mass, moment, rounding = covered(case, boundary_at(case, p), point)
     strike, debt = case[:2]
     if rounding > 1e-9 and debt < strike:  # Just above the strike, the tangent is too steep to use.
