@@ -91,3 +91,15 @@ def test_a_set_term_that_the_product_lacks_and_a_barrier_under_baule_draw_warnin
     cells |= {"barrier": 80, "spread": 0.01, "correlation": 0.5}
     assert "barrier: it is ignored" in wrongway("price", product="put", **cells).err
     assert "baule is rough" in wrongway("price", product="down-and-out-put", **cells).err
+
+
+@pytest.mark.parametrize("name", ["spread", "correlation", "volatility"])
+def test_the_implied_flag_finds_the_input_behind_a_price(wrongway, name):
+    market = {"spot": 100, "volatility": 0.2, "rate": 0.03}
+    credit = {"spread": 0.02, "correlation": 0.5, "recovery": 0.4}
+    put = {"strike": 100, "maturity": 2}
+    price = ww.value(ww.Put(**put), ww.Market(**market), ww.FixedRecovery(**credit)).value
+    cells = put | market | credit | {"product": "put", "model": "fixed-recovery"}
+    hidden = cells.pop(name)
+    ran = wrongway(f"price --implied {name} -o -", market_price=price, **cells)
+    assert ran.frame[f"implied_{name}"][0] == pytest.approx(hidden, rel=1e-8)

@@ -215,3 +215,11 @@ def test_a_pandas_index_is_read_like_a_column(label):
     valued = cds.value_trades(trades.set_index("issuer"), 0.03, cds_quotes=indexed, date=DATE)
     assert "issuer" not in valued
     assert valued["par_spread"].to_dict() == pytest.approx({"B": 0.03, "A": 0.02})
+
+
+def test_a_curve_that_fails_is_explained_once(command):
+    done = command(
+        FLAT, q="issuer,tenor,spread,recovery\nA,1Y,0.3,0.4\nA,3Y,0.01,0.4\nB,1Y,0.01,0.4\n"
+    )
+    assert (done.status, done.rows["error"].count()) == (1, 2)
+    assert done.said.count("negative hazard") == 1
